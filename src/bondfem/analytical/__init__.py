@@ -1,0 +1,1 @@
+"""Closed forms. They know nothing of meshes."""

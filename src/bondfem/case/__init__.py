@@ -1,0 +1,1 @@
+"""The typed case: its tables, its defaults and checks, and its file."""

@@ -1,0 +1,124 @@
+"""From the [adherend] tables to two fully described adherends."""
+
+from dataclasses import asdict
+from typing import Any
+
+from bondfem.case.tables import Adherend
+from bondfem.materials.elastic import Elastic, Plane
+from bondfem.materials.layup import is_balanced, parse_layup
+from bondfem.materials.library import find_material
+from bondfem.materials.section import Section
+from bondfem.tables.table import BadKey
+
+ISOTROPIC = ("E", "nu")
+ORTHOTROPIC = ("E1", "E2", "E3", "nu12", "nu13", "nu23", "G12", "G13", "G23")
+_ASSUMED_NU23 = 0.4
+
+
+def library_constants(name: str | None) -> dict[str, Any]:
+    return dict(find_material(name).elastic) if name else {}
+
+
+def filled_adherend(table: Adherend, side: str, warnings: list[str]) -> Adherend:
+    """The `upper` or `lower` adherend, with every constant and its thickness."""
+    keys, where = _own_keys(table, "adherend"), "adherend"
+    if (override := getattr(table, side)) is not None:
+        where = f"adherend.{side}"
+        if override.upper or override.lower:
+            raise BadKey(where, "cannot hold another upper or lower table; remove it")
+        keys = _overridden(keys, _own_keys(override, where))
+    keys |= _constants(keys, where, warnings)
+    if "layup" in keys:
+        angles = parse_layup(keys["layup"])
+        if "thickness" not in keys and "ply_thickness" not in keys:
+            raise BadKey(f"{where}.ply_thickness", "missing; a layup needs it")
+        keys.setdefault("thickness", len(angles) * keys.get("ply_thickness", 0))
+        stacked = len(angles) * keys.setdefault("ply_thickness", keys["thickness"] / len(angles))
+        if abs(stacked / keys["thickness"] - 1) > 1e-3:
+            raise BadKey(
+                f"{where}.thickness",
+                f"{keys['thickness']:g} mm, but {len(angles)} plies make {stacked:g} mm; remove it or mend the layup",
+            )
+        if "E1" in keys and not is_balanced(angles):
+            warnings.append(
+                f"{where}.layup is not balanced. A 2D model cannot twist or shear across its width, "
+                "so it is stiffer than the laminate."
+            )
+    elif "ply_thickness" in keys:
+        raise BadKey(f"{where}.layup", "missing; ply_thickness needs it")
+    elif "thickness" not in keys:
+        raise BadKey(f"{where}.thickness", "missing; add it")
+    return Adherend(**keys)
+
+
+def section(adherend: Adherend, plane: Plane) -> Section:
+    """The section of a filled adherend."""
+    keys = adherend.given()
+    return Section.stack(_elastic(keys), keys["thickness"], plane, parse_layup(adherend.layup or "0"))
+
+
+def check_poisson(nu: float, where: str) -> None:
+    if not -1 < nu < 0.5:
+        raise BadKey(f"{where}.nu", f"{nu:g} is impossible; Poisson's ratio lies above -1 and below 0.5")
+
+
+def _own_keys(table: Adherend, where: str) -> dict[str, Any]:
+    keys = library_constants(table.material) | table.given()
+    keys.pop("upper", None)
+    keys.pop("lower", None)
+    isotropic, orthotropic = ([key for key in family if key in keys] for family in (ISOTROPIC, ORTHOTROPIC))
+    if isotropic and orthotropic:
+        raise BadKey(
+            where, f"has both {isotropic[0]} and {orthotropic[0]}; give isotropic or orthotropic constants, not both"
+        )
+    return keys
+
+
+def _overridden(shared: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """Shared keys are dropped where the adherend's own describe another material or another stack."""
+    dropped: set[str] = set()
+    if "material" in own:
+        dropped |= {*ISOTROPIC, *ORTHOTROPIC}
+    for family, other in ((ISOTROPIC, ORTHOTROPIC), (ORTHOTROPIC, ISOTROPIC)):
+        if own.keys() & family and shared.keys() & other:
+            dropped |= {*other, "material"}
+    if "thickness" in own and "layup" not in own and "E" in own:
+        dropped |= {"layup", "ply_thickness"}
+    if "ply_thickness" in own or ("layup" in own and "ply_thickness" in shared):
+        dropped.add("thickness")
+    return {key: value for key, value in shared.items() if key not in dropped} | own
+
+
+def _constants(keys: dict[str, Any], where: str, warnings: list[str]) -> dict[str, float]:
+    if not keys.keys() & ORTHOTROPIC:
+        for key in ISOTROPIC:
+            if key not in keys:
+                raise BadKey(f"{where}.{key}", "missing; give E and nu, or E1, E2, nu12 and G12, or a material")
+        check_poisson(keys["nu"], where)
+        return {}
+    known = {key: keys[key] for key in ORTHOTROPIC if key in keys}
+    for key, twin in (("E1", "E1"), ("E2", "E3"), ("nu12", "nu13"), ("G12", "G13")):
+        if key not in known and twin not in known:
+            raise BadKey(f"{where}.{key}", "missing; an orthotropic adherend needs E1, E2, nu12 and G12")
+        known.setdefault(twin, known.setdefault(key, known.get(twin, 0.0)))
+    if "nu23" not in known and "G23" not in known:
+        known["nu23"] = _ASSUMED_NU23
+        warnings.append(f"{where} gives neither nu23 nor G23, so nu23 = {_ASSUMED_NU23} is assumed; add one.")
+    if "nu23" not in known:
+        known["nu23"] = known["E2"] / (2 * known["G23"]) - 1
+    if known["nu23"] > -1:
+        known.setdefault("G23", known["E2"] / (2 * (1 + known["nu23"])))
+    if "G23" not in known or not Elastic(**known).is_stable():
+        ratios = ", ".join(f"{key} = {known[key]:.3g}" for key in ("nu12", "nu13", "nu23"))
+        raise BadKey(
+            where,
+            f"impossible material: with {ratios}, some strain would store negative energy; check those "
+            "ratios, and that all moduli are in one unit",
+        )
+    return asdict(Elastic(**known))
+
+
+def _elastic(keys: dict[str, Any]) -> Elastic:
+    if "E" in keys:
+        return Elastic.isotropic(keys["E"], keys["nu"])
+    return Elastic(**{key: keys[key] for key in ORTHOTROPIC})

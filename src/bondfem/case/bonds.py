@@ -1,0 +1,142 @@
+"""From the [adhesive] and [bond] tables to a fully described cohesive law."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bondfem.arrays import Floats, Pair
+from bondfem.case.adherends import ISOTROPIC, check_poisson, library_constants
+from bondfem.case.tables import Adhesive, Bond
+from bondfem.materials.cohesive import CohesiveLaw
+from bondfem.materials.criteria import Criterion, mixed_toughness
+from bondfem.materials.custom import CustomLaw
+from bondfem.materials.library import find_material
+from bondfem.materials.section import Section
+from bondfem.tables.table import BadKey
+
+_MODES = ("mode I", "mode II")
+
+
+@dataclass(frozen=True)
+class BondProperties:
+    """A [bond] table with nothing left out."""
+
+    law: str | CustomLaw
+    strength: Pair
+    toughness: Pair
+    stiffness: Pair
+    plateau_end: Pair | None = None
+    criterion: Criterion = "power"
+    exponent: float = 1.0
+    material: str | None = None
+
+    def cohesive_law(self) -> CohesiveLaw:
+        if isinstance(self.law, CustomLaw):
+            return self.law
+        from bondfem.materials.trapezoidal import TrapezoidalLaw  # loads numba
+
+        return TrapezoidalLaw(
+            self.stiffness, self.strength, self.toughness, self.plateau_end, self.criterion, self.exponent
+        )
+
+    def toughness_at(self, mix: Floats) -> Floats:
+        return mixed_toughness(mix, self.toughness, self.criterion, self.exponent)
+
+    def corners(self) -> tuple[Floats, Floats, Floats]:
+        """The jumps at onset, at the plateau's end and at failure, in both pure modes."""
+        onset = np.divide(self.strength, self.stiffness)
+        plateau_end = onset if self.plateau_end is None else np.array(self.plateau_end)
+        return onset, plateau_end, 2 * np.divide(self.toughness, self.strength) + onset - plateau_end
+
+
+def filled_adhesive(table: Adhesive) -> Adhesive:
+    keys = library_constants(table.material) | table.given()
+    if "E1" in keys:
+        raise BadKey("adhesive.material", f"{table.material} is not isotropic; name an adhesive")
+    for key in ISOTROPIC:
+        if key not in keys:
+            raise BadKey(f"adhesive.{key}", "missing; give E and nu, or a material")
+    check_poisson(keys["nu"], "adhesive")
+    return Adhesive(**keys)
+
+
+def filled_bond(
+    table: Bond, adhesive: Adhesive | None, sections: tuple[Section, Section], warnings: list[str]
+) -> BondProperties:
+    """`adhesive` is already filled."""
+    name = table.material
+    if name and not find_material(name).bond:
+        raise BadKey("bond.material", f"the library has no bond properties for {name}; give strength and toughness")
+    if not name and adhesive and not (table.strength and table.toughness):
+        name = adhesive.material
+    keys: dict[str, Any] = {"law": "triangular"} | (find_material(name).bond if name else {}) | table.given()
+    for key in ("strength", "toughness"):
+        if key not in keys:
+            raise BadKey(f"bond.{key}", "missing; give [mode I, mode II], or a material that has it")
+    if table.plateau_end and table.law is None:
+        keys["law"] = "trapezoidal"
+    if keys["law"] != "trapezoidal":
+        keys.pop("plateau_end", None)
+        if table.plateau_end:
+            warnings.append('bond.plateau_end is ignored, because bond.law is not "trapezoidal".')
+    elif "plateau_end" not in keys:
+        keys["plateau_end"] = np.divide(keys["toughness"], keys["strength"]).tolist()
+
+    springs = _adhesive_stiffness(adhesive) if adhesive else None
+    if isinstance(keys["law"], CustomLaw):
+        keys["stiffness"] = keys["law"].initial_stiffness()
+    elif table.stiffness is None:
+        keys["stiffness"] = springs or _penalty_stiffness(keys["strength"], keys["toughness"], sections)
+    elif springs and not np.allclose(springs, table.stiffness):
+        warnings.append("bond.stiffness is used, and the [adhesive] table has no effect; remove one of them.")
+    bond = BondProperties(**{key: tuple(v) if isinstance(v, list) else v for key, v in keys.items()})
+    if not isinstance(bond.law, CustomLaw):
+        _check_law(bond)
+    return bond
+
+
+def _adhesive_stiffness(adhesive: Adhesive) -> Pair:
+    keys = adhesive.given()
+    return keys["E"] / adhesive.thickness, keys["E"] / (2 * (1 + keys["nu"])) / adhesive.thickness
+
+
+def _penalty_stiffness(strength: Pair, toughness: Pair, sections: tuple[Section, Section]) -> Pair:
+    """Stiff beside the adherends and the law, in the ratio that keeps mixed-mode energy right (Turon 2018)."""
+    ratio = toughness[0] / toughness[1] * (strength[1] / strength[0]) ** 2
+    normal = max(
+        *(50 * s.transverse_modulus / s.thickness for s in sections),
+        *(50 * s.shear_modulus / s.thickness / ratio for s in sections),
+        25 * strength[0] ** 2 / toughness[0],
+    )
+    return normal, normal * ratio
+
+
+def _check_law(bond: BondProperties) -> None:
+    onset, plateau_end, final = bond.corners()
+    elastic = 0.5 * onset * bond.strength
+    for mode, name in enumerate(_MODES):
+        if bond.toughness[mode] <= elastic[mode] * (1 + 1e-6) or (
+            bond.law == "trapezoidal" and bond.toughness[mode] < 2 * elastic[mode] and plateau_end[mode] < onset[mode]
+        ):
+            least = elastic[mode] * (1 if bond.toughness[mode] <= elastic[mode] * (1 + 1e-6) else 2)
+            raise BadKey(
+                "bond.toughness",
+                f"{bond.toughness[mode]:g} N/mm in {name} is too small for the strength {bond.strength[mode]:g} MPa "
+                f"and the stiffness {bond.stiffness[mode]:.4g} N/mm^3; raise it above {least:.4g}, lower the "
+                "strength, or stiffen the bond",
+            )
+        if plateau_end[mode] < onset[mode] * (1 - 1e-9) or final[mode] <= plateau_end[mode] * (1 + 1e-9):
+            raise BadKey(
+                "bond.plateau_end",
+                f"{plateau_end[mode]:g} mm in {name} does not fit the strength, stiffness and toughness; it must "
+                f"lie between {onset[mode]:.4g} and {(final[mode] + plateau_end[mode]) / 2:.4g} mm",
+            )
+    mix = np.linspace(0, 1, 2001)
+    spare = bond.toughness_at(mix) * ((1 - mix) / elastic[0] + mix / elastic[1])
+    if spare.min() <= 1 + 1e-6:
+        raise BadKey(
+            "bond.toughness",
+            f"at a mode mix of {mix[spare.argmin()]:.2f} it is too small for the strength and stiffness; raise it, "
+            "change the exponent, lower the strength, or stiffen the bond",
+        )

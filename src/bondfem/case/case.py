@@ -1,0 +1,97 @@
+"""A whole case, and the joint that it describes once every default is filled in."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from bondfem.analytical.beam import Beam, root_rotation
+from bondfem.case.adherends import filled_adherend, section
+from bondfem.case.bonds import BondProperties, filled_adhesive, filled_bond
+from bondfem.case.suspicions import suspicions
+from bondfem.case.tables import Adherend, Adhesive, Analysis, Bond, MeshOptions
+from bondfem.materials.section import Section
+from bondfem.specimens import KINDS, Specimen
+from bondfem.tables.table import BadKey, Table, suggest
+
+_RESERVED_KINDS = ("notched-lap", "butt", "mesh")
+
+
+def _specimen(keys: Any) -> Any:
+    if not isinstance(keys, Mapping):
+        return keys
+    kind = keys.get("kind")
+    if kind is None:
+        misspelt = [key for key in keys if suggest(str(key), ["kind"]).startswith("did")]
+        if misspelt:
+            raise BadKey(misspelt[0], "unknown key; did you mean kind?")
+        raise BadKey("kind", f"missing; {suggest('', list(KINDS))}")
+    if kind in _RESERVED_KINDS:
+        raise BadKey("kind", f"{kind} is not available in this version; {suggest('', list(KINDS))}")
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise BadKey("kind", f"unknown specimen {str(kind)[:40]!r}; {suggest(str(kind), list(KINDS))}")
+    return KINDS[kind].model_validate(keys)
+
+
+class Case(Table):
+    """Everything that a run needs. Building one checks it, and raises InputError if it cannot run."""
+
+    title: str = ""
+    specimen: Annotated[Specimen, BeforeValidator(_specimen)]
+    adherend: Adherend
+    adhesive: Adhesive | None = None
+    bond: Bond = Bond()
+    analysis: Analysis = Analysis()
+    mesh: MeshOptions = MeshOptions()
+
+    unavailable: ClassVar[dict[str, str]] = dict.fromkeys(
+        ["region", "interface", "support", "load", "crack"], "table of this name (it belongs to users' meshes)"
+    )
+
+    @model_validator(mode="after")
+    def _describes_a_joint(self) -> Self:
+        try:
+            Joint.of(self)
+        except BadKey as error:
+            raise BadKey(error.key, with_suspicions(error.problem, self)) from None
+        return self
+
+
+def with_suspicions(problem: str, case: Case) -> str:
+    """A value in the wrong unit often shows up as some other fault, so an error mentions it."""
+    return "\n  ".join([problem, *suspicions(case.adherend, case.adhesive, case.bond)])
+
+
+@dataclass(frozen=True)
+class Joint:
+    case: Case  # with every default filled in
+    lower: Section
+    upper: Section
+    bond: BondProperties
+    beam: Beam | None  # if the arms mirror each other
+    warnings: tuple[str, ...]
+
+    @classmethod
+    def of(cls, case: Case) -> "Joint":
+        warnings = list(suspicions(case.adherend, case.adhesive, case.bond))
+        adherends = {side: filled_adherend(case.adherend, side, warnings) for side in ("lower", "upper")}
+        lower, upper = (section(adherend, case.analysis.plane) for adherend in adherends.values())
+        adhesive = filled_adhesive(case.adhesive) if case.adhesive else None
+        bond = filled_bond(case.bond, adhesive, (lower, upper), warnings)
+        beam = None
+        if lower.mirrors(upper):
+            free = section(adherends["lower"], "stress")  # χ is defined on the engineering constants
+            chi = root_rotation(free.flexural_modulus, free.transverse_modulus, free.shear_modulus)
+            beam = Beam(case.specimen.width, lower.thickness, lower.flexural_modulus, chi)
+        geometry = case.analysis.geometry or ("nonlinear" if case.specimen.large_rotations else "linear")
+        filled = case.model_copy(
+            update={
+                "specimen": case.specimen.filled(beam),
+                "adherend": adherends["lower"] if adherends["lower"] == adherends["upper"] else Adherend(**adherends),
+                "adhesive": adhesive,
+                "bond": Bond.model_construct(**vars(bond)),
+                "analysis": case.analysis.replace(geometry=geometry),
+            }
+        )
+        return cls(filled, lower, upper, bond, beam, tuple(dict.fromkeys(warnings)))

@@ -1,0 +1,1 @@
+"""Shape functions, and the solid and interface kernels."""

@@ -1,0 +1,1 @@
+"""Constitutive laws as pure functions, and the material library."""

@@ -1,0 +1,1 @@
+"""The mesh, its generation and its files."""

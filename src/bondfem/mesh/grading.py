@@ -1,0 +1,68 @@
+"""Grid lines that grow apart away from where they are needed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from bondfem.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Spacing:
+    """Cells of size `fine` between `start` and `end`, growing by `growth` per unit distance up to `coarse`."""
+
+    start: float
+    end: float
+    fine: float
+    coarse: float
+    growth: float
+
+    def count(self, breaks: Sequence[float]) -> int:
+        """How many cells `lines` would make, without making them."""
+        return sum(cells for _, _, cells in self._spans(breaks))
+
+    def lines(self, breaks: Sequence[float], cells: int | None = None) -> Floats:
+        """Grid lines through every break; with `cells`, that many in all, and at least one per span."""
+        spans = self._spans(breaks)
+        counts = np.array([count for _, _, count in spans])
+        if cells is not None:
+            wanted = np.array([self._measure(b) - self._measure(a) for a, b, _ in spans])
+            counts[:] = 1
+            for _ in range(cells - len(spans)):
+                counts[np.argmax(wanted / counts)] += 1
+        lines = [np.array([spans[0][0]])]
+        for (a, b, _), count in zip(spans, counts, strict=True):
+            inner = np.linspace(self._measure(a), self._measure(b), count + 1)[1:-1]
+            lines += [self._position(inner), np.array([b])]
+        return np.concatenate(lines)
+
+    def _spans(self, breaks: Sequence[float]) -> list[tuple[float, float, int]]:
+        ordered = np.unique(breaks)
+        ordered = ordered[np.r_[True, np.diff(ordered) > 1e-10 * np.ptp(ordered)]]
+        return [
+            (a, b, max(1, int(np.ceil(self._measure(b) - self._measure(a) - 1e-6))))
+            for a, b in pairwise(ordered)
+        ]
+
+    @property
+    def _ramp(self) -> float:
+        """The distance over which the size grows."""
+        return max(self.coarse - self.fine, 0.0) / self.growth
+
+    def _measure(self, x: float) -> float:
+        """The number of cells from `start` to x."""
+        inside = min(max(x, self.start), self.end)
+        ramp = min(abs(x - inside), self._ramp)
+        outside = np.log1p(self.growth * ramp / self.fine) / self.growth
+        outside += (abs(x - inside) - ramp) / max(self.coarse, self.fine)
+        return float((inside - self.start) / self.fine + np.sign(x - inside) * outside)
+
+    def _position(self, measure: Floats) -> Floats:
+        inside = np.clip(measure, 0, (self.end - self.start) / self.fine)
+        beyond = np.abs(measure - inside)
+        ramp = np.minimum(beyond, np.log1p(self.growth * self._ramp / self.fine) / self.growth)
+        distance = self.fine * np.expm1(self.growth * ramp) / self.growth
+        distance += (beyond - ramp) * max(self.coarse, self.fine)
+        return self.start + inside * self.fine + np.sign(measure - inside) * distance

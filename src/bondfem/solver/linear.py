@@ -1,0 +1,63 @@
+"""What Newton asks of the linear algebra, and the general route: SuperLU on the whole matrix."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from bondfem.arrays import Flags, Floats, Ints
+from bondfem.solver.assembly import Assembly
+
+
+@dataclass(frozen=True)
+class Window:
+    """The part of the model that Newton iterates on."""
+
+    unknowns: Ints  # free dofs first, then the multipliers and the load
+    first: int  # its interface elements are `first` up to `last`
+    last: int
+
+
+class LinearSolver(Protocol):
+    def open(self, unbalanced: Flags, changing: Flags) -> Window:
+        """Choose a window that holds these free dofs and these interface elements.
+
+        Until the next call, element matrices may change only inside it.
+        """
+
+    def solve(self, residual: Floats) -> Floats:
+        """On the window, the correction that removes `residual`, and the response to a unit displacement."""
+
+    def recover(self, change: Floats) -> None:
+        """Complete a change of the window's unknowns with the change that it causes outside."""
+
+
+class SparseSolver:
+    """Any mesh: the window is the whole model."""
+
+    def __init__(self, assembly: Assembly) -> None:
+        self._assembly = assembly
+        matrix = assembly.matrix
+        widths = np.diff(matrix.dof_start)
+        element = np.repeat(np.arange(len(widths)), widths**2)
+        row, column = np.divmod(np.arange(len(element)) - matrix.value_start[element], widths[element])
+        self._entries = tuple(matrix.dofs[matrix.dof_start[element] + index] for index in (row, column))
+
+    def open(self, unbalanced: Flags, changing: Flags) -> Window:
+        return Window(np.arange(self._assembly.size), 0, len(changing))
+
+    def solve(self, residual: Floats) -> Floats:
+        from scipy.sparse import csc_matrix
+        from scipy.sparse.linalg import splu
+
+        size = self._assembly.size
+        matrix = csc_matrix((self._assembly.matrix.values, self._entries), shape=(size + 1, size + 1))
+        forces = np.zeros((size, 2))
+        forces[:, 0], forces[-1, 1] = -residual[:size], -1
+        try:
+            return splu(matrix[:size, :size]).solve(forces).T
+        except RuntimeError:  # singular
+            return np.full((2, size), np.nan)
+
+    def recover(self, change: Floats) -> None:
+        """Nothing lies outside the window."""

@@ -1,0 +1,47 @@
+"""A finite element model as plain data. Dof 2n moves node n along x, and dof 2n + 1 along y."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from bondfem.arrays import Flags, Floats, Ints
+from bondfem.materials.cohesive import CohesiveLaw
+from bondfem.mesh.mesh import Mesh
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """Weights on dofs. It reads both ways: as a weighted sum of displacements, and as a set of forces."""
+
+    dofs: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    weights: Floats = field(default_factory=lambda: np.zeros(0))
+
+    def __add__(self, other: "Pattern") -> "Pattern":
+        return Pattern(np.r_[self.dofs, other.dofs], np.r_[self.weights, other.weights])
+
+    def __rmul__(self, factor: float) -> "Pattern":
+        return Pattern(self.dofs, factor * self.weights)
+
+
+@dataclass(frozen=True)
+class Bondline:
+    """Interface elements: each lists one face's nodes (ends, then middle), then the facing nodes."""
+
+    nodes: Ints
+    cracked: Flags  # elements that only carry contact
+    law: CohesiveLaw
+    points: int  # cohesive points in each element
+
+
+@dataclass(frozen=True)
+class Model:
+    mesh: Mesh
+    stiffness: Floats  # (regions, 4, 3)
+    width: float
+    bondline: Bondline
+    load: Pattern  # the load scales it, and the displacement is its weighted sum
+    fixed: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    ties: tuple[Ints, ...] = ()  # dofs that move as one
+    constraints: tuple[Pattern, ...] = ()  # weighted sums held at zero
+    dead_load: Pattern = field(default_factory=Pattern)
+    large_rotations: bool = False

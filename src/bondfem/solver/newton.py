@@ -1,0 +1,155 @@
+"""One equilibrium state by Newton-Raphson, under a given displacement, load or dissipation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from bondfem.arrays import Floats
+from bondfem.solver.assembly import Assembly
+from bondfem.solver.linear import LinearSolver, SparseSolver, Window
+from bondfem.solver.state import State, Trial
+from bondfem.solver.strip import StripSolver, element_columns
+
+_TOLERANCE = 1e-6  # the largest nodal force out of balance, over the load
+_ROUNDING = 20 * np.finfo(float).eps
+_DISSIPATION_TOLERANCE = 0.2  # it only sets the size of a step
+
+
+@dataclass(frozen=True)
+class Control:
+    """What a step prescribes: the displacement or the load reached, or the energy dissipated on the way."""
+
+    kind: Literal["displacement", "load", "dissipation"]
+    value: float
+
+
+@dataclass
+class _Search:
+    """One call of Newton.solve."""
+
+    control: Control
+    x: Floats
+    least_load: float
+    patience: int
+    displacement: float = 0.0
+    noise: float = 0.0  # the force that rounding leaves
+    errors: list[float] = field(default_factory=list)
+
+    @property
+    def tolerance(self) -> float:
+        return max(_TOLERANCE * max(abs(self.x[-2]), self.least_load), self.noise)
+
+    @property
+    def hopeless(self) -> bool:
+        """Whether the last `patience` iterations all failed to better the error."""
+        done = len(self.errors)
+        return done >= 5 * self.patience or (done > self.patience and done - np.argmin(self.errors[1:]) - 2 >= self.patience)
+
+    @property
+    def damping(self) -> float:
+        """Shorter steps break the cycles of points that flip between two branches of their law."""
+        last = self.errors[-1]
+        cycling = any(abs(last - earlier) < 0.05 * last for earlier in self.errors[-6:-2])
+        return 0.5 if cycling else 1.0
+
+
+def linear_solver(assembly: Assembly) -> LinearSolver:
+    edges = element_columns(assembly.model)
+    return SparseSolver(assembly) if edges is None else StripSolver(assembly, edges)
+
+
+class Newton:
+    """Finds states and commits none: the caller accepts a state by starting the next step from it.
+
+    With small rotations only the bondline is nonlinear. The iterations then stay inside the linear solver's
+    window, and end with a check of equilibrium on the whole model.
+    """
+
+    def __init__(
+        self, assembly: Assembly, linear: LinearSolver | None = None, poll: Callable[[], None] = lambda: None
+    ) -> None:
+        """`poll` is called at every iteration, and may raise to interrupt."""
+        self.assembly, self.iterations = assembly, 0
+        self._linear, self._poll = linear or linear_solver(assembly), poll
+        self._trial = Trial(assembly)
+        self.rest = self._trial.start
+        self._everywhere = Window(np.arange(assembly.size), 0, len(assembly.faces))
+        self._softening = np.zeros(len(assembly.faces), bool)  # elements whose stored tangent is no secant
+        self._trial.evaluate(self.rest.x, self._everywhere)
+        self._trial.renew_tangents(self.rest.x, self._everywhere)
+        self._stiffest = float(np.abs(assembly.matrix.values).max())
+
+    def solve(
+        self, start: State, guess: Floats, control: Control, least_load: float = 0.0, patience: int = 5
+    ) -> State | None:
+        """The state that follows `start`, or None. Forces are judged against the load, or `least_load`."""
+        assembly, trial = self.assembly, self._trial
+        trial.start = start
+        search = self.search = _Search(control, guess.copy(), least_load, patience)
+        x = search.x
+        with np.errstate(all="ignore"):
+            while True:
+                residual, energy = assembly.bulk_forces(x)
+                trial.evaluate(x, self._everywhere)
+                trial.add_forces(x, self._everywhere, residual)
+                search.displacement = float((assembly.load * x).sum())
+                search.noise = _ROUNDING * self._stiffest * float(np.abs(x[: assembly.free]).max())
+                unbalanced = ~(np.abs(residual[: assembly.free]) <= search.tolerance)
+                if not unbalanced.any() and self._obeys(search, self._everywhere):
+                    return trial.state(x, search.displacement, energy)
+                window = self._linear.open(unbalanced, trial.dissipating(self._everywhere) | self._softening)
+                change = assembly.zeros()
+                if not self._iterate(search, window, residual, change):
+                    return None
+                self._linear.recover(change)
+                change[window.unknowns] = 0
+                x += change
+
+    def _iterate(self, search: _Search, window: Window, residual: Floats, change: Floats) -> bool:
+        """Move the window's unknowns towards equilibrium, summing the moves in `change`. False on failure."""
+        trial, x, unknowns = self._trial, search.x, window.unknowns
+        free = unknowns[unknowns < self.assembly.free]
+        error = float(np.abs(residual[free]).max())
+        while True:
+            self._poll()
+            self.iterations += 1
+            search.errors.append(error)
+            self._softening[window.first : window.last] = trial.dissipating(window)
+            trial.renew_tangents(x, window)
+            correction, response = self._linear.solve(residual)
+            advance = self._advance(search, window, correction, response)
+            damping = search.damping
+            step = damping * (correction + advance * response)
+            if search.hopeless or not np.isfinite(step).all():
+                return False
+            x[unknowns] += step
+            change[unknowns] += step
+            search.displacement += damping * advance
+            if self.assembly.model.large_rotations:
+                return True
+            residual[unknowns] *= 1 - damping
+            trial.move(x, window, residual)
+            error = float(np.abs(residual[free]).max())
+            if error <= 0.5 * search.tolerance and self._obeys(search, window):
+                return True
+
+    def _advance(self, search: _Search, window: Window, correction: Floats, response: Floats) -> float:
+        """The change of displacement that meets the control, to first order."""
+        control = search.control
+        if control.kind == "displacement":
+            return control.value - search.displacement
+        if control.kind == "load":
+            return (control.value - search.x[-2] - correction[-1]) / response[-1]
+        slope = self._trial.release_slope(search.x, window)
+        return (control.value - self._trial.release(window) - (slope * correction).sum()) / (slope * response).sum()
+
+    def _obeys(self, search: _Search, window: Window) -> bool:
+        control = search.control
+        if control.kind == "dissipation":
+            return abs(self._trial.release(window) / control.value - 1) < _DISSIPATION_TOLERANCE
+        if control.kind == "load":
+            return abs(search.x[-2] - control.value) <= 1e-3 * search.tolerance
+        scale = max(abs(control.value), abs(self._trial.start.displacement))
+        return abs(search.displacement - control.value) <= 1e-9 * scale

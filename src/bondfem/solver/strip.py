@@ -1,0 +1,103 @@
+"""The tuned route: a strip of element columns, eliminated from both ends towards a moving window.
+
+Each column keeps its eliminated rows and the Schur complement that it passes on. Only the columns of the
+window are eliminated again; the rest of the joint answers through the two stored complements beside it.
+Multipliers and the load are never eliminated: they ride along in every front, to the meeting point.
+"""
+
+import numpy as np
+
+from bondfem.arrays import Flags, Floats, Ints
+from bondfem.solver import fronts
+from bondfem.solver.assembly import Assembly
+from bondfem.solver.linear import Window
+from bondfem.solver.model import Model
+
+
+def element_columns(model: Model) -> Floats | None:
+    """The x of each column's left edge, or None unless every element lies within one column."""
+    x = np.round(model.mesh.points[:, 0] / np.ptp(model.mesh.points), 11)
+    spans = [x[nodes] for nodes in (*(block.nodes for block in model.mesh.blocks), model.bondline.nodes)]
+    left, right = (np.concatenate([end(span, axis=1) for span in spans]) for end in (np.min, np.max))
+    edges = np.unique(np.r_[left, right])
+    if len(edges) < 3 or np.any(np.searchsorted(edges, right) - np.searchsorted(edges, left) != 1):
+        return None
+    return edges[:-1] * np.ptp(model.mesh.points)
+
+
+class StripSolver:
+    def __init__(self, assembly: Assembly, edges: Floats) -> None:
+        self._assembly = assembly
+        matrix, mesh, free = assembly.matrix, assembly.model.mesh, assembly.free
+
+        def column_of(nodes: Ints) -> Ints:
+            return np.searchsorted(edges, mesh.points[nodes, 0].mean(axis=1)) - 1
+
+        self._columns = len(edges)
+        solid_column = [column_of(block.nodes) for block in mesh.blocks]
+        self._interface_column = column_of(assembly.faces)
+        self._first = np.full(assembly.size + 1, self._columns)
+        self._last = np.full(assembly.size + 1, -1)
+        blocks = zip(
+            [*assembly.solid_dofs, assembly.interface_dofs], [*solid_column, self._interface_column], strict=True
+        )
+        for dofs, column in blocks:
+            columns = np.repeat(column, dofs.shape[1])
+            np.minimum.at(self._first, dofs.ravel(), columns)
+            np.maximum.at(self._last, dofs.ravel(), columns)
+        self._first[free:], self._last[free:] = -1, self._columns
+
+        solids = sum(map(len, solid_column))
+        linked = matrix.dofs[matrix.dof_start[solids : -1 - len(assembly.faces)]]
+        column = np.concatenate([*solid_column, np.maximum(self._first[linked], 0), self._interface_column])
+        self._fronts = fronts.allocate(column, self._first, self._last, free, _heights(assembly))
+        self._elements = fronts.Elements(matrix.dofs, matrix.dof_start, matrix.values, matrix.value_start)
+        self._window = (0, self._columns)
+        self._meeting = -1  # nothing is eliminated yet
+        self._unknowns = np.arange(0)
+        self._solution = np.zeros((2, assembly.size + 1))
+
+    def open(self, unbalanced: Flags, changing: Flags) -> Window:
+        dofs, elements = np.flatnonzero(unbalanced), self._interface_column[changing]
+        wanted = np.concatenate([self._last[dofs], self._first[dofs], elements])
+        start, end = (wanted.min(), wanted.max() + 1) if len(wanted) else (self._meeting, self._meeting)
+        # Meeting inside the bondline keeps every eliminated part attached to its front.
+        lowest = max(self._interface_column[0] + 1, 1)
+        highest = min(max(self._interface_column[-1], lowest), self._columns - 1)
+        meeting = int(min(max((start + end) // 2, lowest), highest))
+        if self._meeting < 0 or self._assembly.model.large_rotations:
+            start, end = 0, self._columns
+        else:
+            margin = 2 + (end - start) // 8
+            start = max(min(start - 1, self._meeting, meeting - 1), 0)
+            end = min(max(end + margin, self._meeting, meeting + 1), self._columns)
+        self._window, self._meeting = (int(start), int(end)), meeting
+        self._unknowns = np.flatnonzero((self._last[:-1] >= start) & (self._first[:-1] < end))
+        first, last = np.searchsorted(self._interface_column, [start, end])
+        return Window(self._unknowns, int(first), int(last))
+
+    def solve(self, residual: Floats) -> Floats:
+        (start, end), meeting = self._window, self._meeting
+        fronts.eliminate(self._fronts, self._elements, residual, start, meeting, 1)
+        fronts.eliminate(self._fronts, self._elements, residual, end - 1, meeting - 1, -1)
+        unknowns, system = fronts.meet(self._fronts, residual, meeting)
+        try:
+            self._solution[:, unknowns] = np.linalg.solve(system[:, :-2], system[:, -2:]).T
+        except np.linalg.LinAlgError:
+            self._solution[:, unknowns] = np.nan
+        for x, forced in zip(self._solution, (1.0, 0.0), strict=True):
+            fronts.substitute(self._fronts, x, forced, meeting - 1, start - 1, -1)
+            fronts.substitute(self._fronts, x, forced, meeting, end, 1)
+        return self._solution[:, self._unknowns]
+
+    def recover(self, change: Floats) -> None:
+        start, end = self._window
+        fronts.substitute(self._fronts, change, 0.0, start - 1, -1, -1)
+        fronts.substitute(self._fronts, change, 0.0, end, self._columns, 1)
+
+
+def _heights(assembly: Assembly) -> Floats:
+    """The y of each unknown's node. Fronts are sorted by it, which keeps their zeros together."""
+    height = assembly.zeros()
+    height[assembly.unknown] = np.repeat(assembly.model.mesh.points[:, 1], 2)
+    return height

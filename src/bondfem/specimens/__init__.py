@@ -1,0 +1,9 @@
+"""Specimens: each is one file with its keys, its outline, its supports and its load."""
+
+from bondfem.specimens.dcb import DCB
+from bondfem.specimens.enf import ENF
+from bondfem.specimens.mmb import MMB
+from bondfem.specimens.single_lap import SingleLap
+from bondfem.specimens.specimen import Specimen
+
+KINDS: dict[str, type[Specimen]] = {"dcb": DCB, "enf": ENF, "mmb": MMB, "single-lap": SingleLap}

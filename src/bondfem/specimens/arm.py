@@ -1,0 +1,44 @@
+"""A meshed adherend, and the ways to hold it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bondfem.arrays import Ints
+from bondfem.mesh.mesh import Mesh, line_cells
+from bondfem.solver.model import Pattern
+
+X, Y = 0, 1
+
+
+@dataclass(frozen=True)
+class Arm:
+    mesh: Mesh
+    nodes: Ints
+    order: int
+
+    def across(self, x: float) -> Ints:
+        """The nodes of the cross-section at x, from the bottom up."""
+        return self.mesh.on_line(X, x, self.nodes)
+
+    def along(self, y: float, start: float, end: float) -> Ints:
+        """The nodes at height y between two x, from left to right."""
+        nodes = self.mesh.on_line(Y, y, self.nodes)
+        x, slack = self.mesh.points[nodes, X], 1e-10 * np.ptp(self.mesh.points)
+        return nodes[(x >= start - slack) & (x <= end + slack)]
+
+    def faces(self, start: float, end: float) -> Ints:
+        """The nodes of the top and bottom faces between two x."""
+        y = self.mesh.points[self.nodes, Y]
+        return np.r_[self.along(y.min(), start, end), self.along(y.max(), start, end)]
+
+    def pin(self, x: float, axis: int) -> Pattern:
+        """The mean displacement of a cross-section.
+
+        It stands for a pin or roller at mid-thickness: free to turn, and with no indentation that would
+        grow as the mesh is refined.
+        """
+        edges = line_cells(self.across(x), self.order)
+        lengths = np.diff(self.mesh.points[edges[:, :2], Y])
+        shares = np.array([1, 1]) / 2 if self.order == 1 else np.array([1, 1, 4]) / 6
+        return Pattern(2 * edges.ravel() + axis, (lengths * shares).ravel() / lengths.sum())
