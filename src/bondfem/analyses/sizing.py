@@ -54,7 +54,8 @@ def process_zones(joint: Joint) -> Floats:
         reach = section.flexural_modulus * toughness / strength**2
         slender = [(reach[0] * section.thickness**3) ** 0.25, (reach[1] * section.thickness) ** 0.5]
         zones = np.minimum(zones, 0.5 * np.minimum(deep, slender))
-    return zones
+    onset, plateau_end, final = joint.bond.corners()
+    return zones * (1 - 0.5 * (plateau_end - onset) / final)  # a plateau halves the final jump
 
 
 def joint_grid(joint: Joint) -> Grid:
@@ -84,7 +85,7 @@ def joint_grid(joint: Joint) -> Grid:
 
     _, plateau_end, final = joint.bond.corners()
     softening = (zones * (1 - plateau_end / final)[modes]).min()
-    points = 2 * int(np.clip(np.ceil(float(os.environ.get("PF", 4)) * size / softening), order(options.element), 12))
+    points = 2 * int(np.clip(np.ceil(float(os.environ.get("PF", 4)) * size / softening), order(options.element), 16))
 
     warnings = []
     return Grid(along.lines(breaks), lower_ys, upper_ys, size, points, tuple(warnings))

@@ -35,6 +35,7 @@ class _Search:
     patience: int
     displacement: float = 0.0
     noise: float = 0.0  # the force that rounding leaves
+    snapping: bool = False
     errors: list[float] = field(default_factory=list)
 
     @property
@@ -45,14 +46,12 @@ class _Search:
     def hopeless(self) -> bool:
         """Whether the last `patience` iterations all failed to better the error."""
         done = len(self.errors)
-        return done >= 5 * self.patience or (done > self.patience and done - np.argmin(self.errors[1:]) - 2 >= self.patience)
+        return done >= 5 * self.patience or (done > self.patience and done - np.argmin(self.errors[1:]) - 2 >= self.patience * (1 + self.snapping))
 
     @property
-    def damping(self) -> float:
-        """Shorter steps break the cycles of points that flip between two branches of their law."""
+    def cycling(self) -> bool:
         last = self.errors[-1]
-        cycling = any(abs(last - earlier) < 0.05 * last for earlier in self.errors[-6:-2])
-        return 0.5 if cycling else 1.0
+        return any(abs(last - earlier) < 0.02 * last for earlier in self.errors[-6:-1])
 
 
 def linear_solver(assembly: Assembly) -> LinearSolver:
@@ -86,7 +85,7 @@ class Newton:
     ) -> State | None:
         """The state that follows `start`, or None. Forces are judged against the load, or `least_load`."""
         assembly, trial = self.assembly, self._trial
-        trial.start = start
+        trial.begin(start)
         search = self.search = _Search(control, guess.copy(), least_load, patience)
         x = search.x
         with np.errstate(all="ignore"):
@@ -118,9 +117,15 @@ class Newton:
             search.errors.append(error)
             self._softening[window.first : window.last] = trial.dissipating(window)
             trial.renew_tangents(x, window)
+            damping = 0.5 if search.snapping and search.cycling else 1.0
+            if search.cycling and search.control.kind != "load":
+                search.snapping = True
+            if search.snapping:
+                trial.keep_softening(window)
+                if search.control.kind == "dissipation":
+                    search.control = Control("dissipation", max(search.control.value, trial.release(window)))
             correction, response = self._linear.solve(residual)
             advance = self._advance(search, window, correction, response)
-            damping = search.damping
             step = damping * (correction + advance * response)
             if search.hopeless or not np.isfinite(step).all():
                 return False

@@ -32,12 +32,23 @@ class Trial:
         self._jump, self._traction, self._scratch = np.zeros((3, len(self._history), 2))
         self._tangent = np.zeros((len(self._history), 2, 2))
         self._unused_force = assembly.zeros()
-        self.start = self.state(assembly.zeros(), 0.0, 0.0)
+        self.begin(self.state(assembly.zeros(), 0.0, 0.0))
+
+    def begin(self, start: State) -> None:
+        self.start, self._base = start, start.history
+
+    def keep_softening(self, window: Window) -> None:
+        """Let the points that are now softening or failed keep their damage for the rest of this step."""
+        at = self._points(window)
+        tangent, history = self._tangent[at], self._history[at]
+        soft = (tangent[:, 0, 0] + tangent[:, 1, 1] < 0) | (np.linalg.det(tangent) < 0) | (history[:, DAMAGE] >= 1)
+        self._base = self._base.copy()
+        self._base[at][soft] = history[soft]
 
     def evaluate(self, x: Floats, window: Window) -> None:
         at, law = self._points(window), self._assembly.model.bondline.law
         self._elements.jumps(x, self._assembly.interface_dofs, window.first, window.last, self._jump)
-        law.respond(self._jump[at], self.start.history[at], self._traction[at], self._tangent[at], self._history[at])
+        law.respond(self._jump[at], self._base[at], self._traction[at], self._tangent[at], self._history[at])
 
     def add_forces(self, x: Floats, window: Window, force: Floats) -> None:
         self._integrate(x, window, self._traction, force)

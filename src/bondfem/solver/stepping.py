@@ -17,7 +17,7 @@ from bondfem.solver.path import Path
 from bondfem.solver.state import State
 
 DEBUG = os.environ.get("DEBUG")
-_BALANCE = 3e-3  # a step's energy error, over what it dissipates
+_BALANCE = 4e-3  # a step's energy error, over what it dissipates
 _BALANCE_FLOOR = 5e-5  # and over all the work so far
 _PEAK = 1e-3  # the change of load in the steps on both sides of a peak, over the peak
 _LOAD_STEP = 0.05  # the largest fall of load, over the highest load
@@ -138,7 +138,7 @@ class Stepper:
                     if DEBUG: print("  fail", control.kind, f"{factor:.3g}", " ".join(f"{e:.1e}" for e in self._newton.search.errors))
                     self.cuts += 1
                     continue
-                moved, imbalance = sign * (state.displacement - now.displacement), self._imbalance(state)
+                moved, imbalance = sign * (state.displacement - now.displacement), self._imbalance(state) / 1.5**cut
                 if DEBUG: print(len(path.steps), control.kind[:5], f"f={factor:.3g} u={state.displacement:.6g} P={state.load:.6g} D={state.dissipated:.5g} A={state.failed_area:.4g} it={spent} ratio={imbalance:.2g}")
                 if moved > min(longest + self._saved, left) * (1 + 1e-6) or (sign > 0 and state.load < -self._least_load):
                     self.cuts += 1
