@@ -1,0 +1,55 @@
+"""Finite element analysis of adhesively bonded joints. Plain numbers are N, mm and MPa."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from bondfem.errors import InputError, ResultWarning
+from bondfem.version import __version__
+
+if TYPE_CHECKING:
+    from bondfem.analyses.debonding import Progress
+    from bondfem.analyses.result import Curve
+    from bondfem.api import Interrupted, Result, run
+    from bondfem.case.case import Case
+    from bondfem.case.file import load_case
+    from bondfem.case.tables import Adherend, Adhesive, Analysis, Bond, MeshOptions
+    from bondfem.materials.custom import CustomLaw
+    from bondfem.specimens import DCB, ENF, MMB, SingleLap
+
+__all__ = [
+    "DCB",
+    "ENF",
+    "MMB",
+    "Adherend",
+    "Adhesive",
+    "Analysis",
+    "Bond",
+    "Case",
+    "Curve",
+    "CustomLaw",
+    "InputError",
+    "Interrupted",
+    "MeshOptions",
+    "Progress",
+    "Result",
+    "ResultWarning",
+    "SingleLap",
+    "__version__",
+    "load_case",
+    "run",
+]
+
+# Searched in turn on first use, quickest to load first, so that `bondfem --help` needs none of them.
+_HOMES = ("specimens", "case.tables", "case.file", "analyses.result", "api")
+
+
+def __getattr__(name: str) -> Any:
+    for home in _HOMES if name in __all__ else ():
+        module = import_module(f"bondfem.{home}")
+        if hasattr(module, name):
+            return getattr(module, name)
+    raise AttributeError(f"module 'bondfem' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -3,6 +3,7 @@
 numba's cache misses a change to a callee in another file, so a kernel calls only kernels of its own file.
 """
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -11,6 +12,8 @@ import numba
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+COMPILING = "Compiling the numerical kernels. The first run takes up to a minute longer for this."
 
 # Sums may be reordered and fused; NaN and infinity keep their meaning.
 _OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "nogil": True}
@@ -39,3 +42,14 @@ def on_first_compilation(notify: Callable[[], None]) -> Iterator[None]:
 
     with event.install_listener("numba:compile", Listener()):
         yield
+
+
+@contextmanager
+def stopwatch() -> Iterator[list[float]]:
+    """When the block ends, the list holds its seconds, less those spent compiling or loading kernels."""
+    seconds: list[float] = []
+    loading: list[float] = []
+    begun = time.perf_counter()
+    with event.install_timer("numba:compiler_lock", loading.append):
+        yield seconds
+    seconds.append(time.perf_counter() - begun - sum(loading))

@@ -1,6 +1,5 @@
 """The grid that a joint needs: fine enough for its law along the bond, and graded away from it."""
 
-import os
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,7 +65,10 @@ def joint_grid(joint: Joint) -> Grid:
     zones = process_zones(joint)[modes]
     thinnest = min(joint.lower.thickness, joint.upper.thickness)
     coarse = rule.longest * thinnest
-    needed = min(zones.min() / rule.per_zone, coarse / 2 if order(options.element) == 2 else coarse, np.ptp(outline.bonded) / (4 * rule.per_zone))
+    # A stiff bond makes the crack tip nearly singular before any damage; a compliant one spreads it.
+    spread = min(s.transverse_modulus for s in (joint.lower, joint.upper)) / joint.bond.stiffness[0]
+    elastic = float(np.clip(spread, thinnest / 6, thinnest))
+    needed = min(*np.array([zones.min(), 4 * elastic, np.ptp(outline.bonded) / 4]) / rule.per_zone, coarse)
     size = options.size or needed / options.refine
     along = Spacing(*outline.bonded, size, options.size or coarse / options.refine, 0.35 / options.refine)
     breaks = [*outline.lower, *outline.upper, *outline.bonded, *outline.marks]
@@ -85,7 +87,7 @@ def joint_grid(joint: Joint) -> Grid:
 
     _, plateau_end, final = joint.bond.corners()
     softening = (zones * (1 - plateau_end / final)[modes]).min()
-    points = 2 * int(np.clip(np.ceil(float(os.environ.get("PF", 4)) * size / softening), order(options.element), 16))
+    points = 2 * int(np.clip(np.ceil(4 * size / softening), order(options.element), 16))
 
     warnings = []
     return Grid(along.lines(breaks), lower_ys, upper_ys, size, points, tuple(warnings))
@@ -99,7 +101,10 @@ def _check_limits(joint: Joint, columns: int, rows: int, size: float) -> None:
     if dofs > MAX_DOFS or factor > MAX_FACTOR_BYTES:
         options = joint.case.mesh
         mend = "raise mesh.size" if options.size else "lower mesh.refine" if options.refine > 1 else ""
-        mend = mend or f"the law asks for elements of {size:.3g} mm: check its strength and toughness, shorten the bond"
+        mend = (
+            mend
+            or f"the law asks for elements of {size:.3g} mm: check its strength and toughness, shorten the bond"
+        )
         problem = (
             f"mesh: {columns:,} by {rows:,} elements make about {dofs:,} dofs and {factor / 1e9:,.1f} GB of factors, "
             f"over the limit of {MAX_DOFS:,} dofs or {MAX_FACTOR_BYTES / 1e9:g} GB; {mend}, or use fewer layers"

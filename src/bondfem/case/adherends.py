@@ -69,7 +69,8 @@ def _own_keys(table: Adherend, where: str) -> dict[str, Any]:
     isotropic, orthotropic = ([key for key in family if key in keys] for family in (ISOTROPIC, ORTHOTROPIC))
     if isotropic and orthotropic:
         raise BadKey(
-            where, f"has both {isotropic[0]} and {orthotropic[0]}; give isotropic or orthotropic constants, not both"
+            where,
+            f"has both {isotropic[0]} and {orthotropic[0]}; give isotropic or orthotropic constants, not both",
         )
     return keys
 
@@ -93,7 +94,9 @@ def _constants(keys: dict[str, Any], where: str, warnings: list[str]) -> dict[st
     if not keys.keys() & ORTHOTROPIC:
         for key in ISOTROPIC:
             if key not in keys:
-                raise BadKey(f"{where}.{key}", "missing; give E and nu, or E1, E2, nu12 and G12, or a material")
+                raise BadKey(
+                    f"{where}.{key}", "missing; give E and nu, or E1, E2, nu12 and G12, or a material"
+                )
         check_poisson(keys["nu"], where)
         return {}
     known = {key: keys[key] for key in ORTHOTROPIC if key in keys}

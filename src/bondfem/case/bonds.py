@@ -67,7 +67,9 @@ def filled_bond(
     """`adhesive` is already filled."""
     name = table.material
     if name and not find_material(name).bond:
-        raise BadKey("bond.material", f"the library has no bond properties for {name}; give strength and toughness")
+        raise BadKey(
+            "bond.material", f"the library has no bond properties for {name}; give strength and toughness"
+        )
     if not name and adhesive and not (table.strength and table.toughness):
         name = adhesive.material
     keys: dict[str, Any] = {"law": "triangular"} | (find_material(name).bond if name else {}) | table.given()
@@ -117,7 +119,9 @@ def _check_law(bond: BondProperties) -> None:
     elastic = 0.5 * onset * bond.strength
     for mode, name in enumerate(_MODES):
         if bond.toughness[mode] <= elastic[mode] * (1 + 1e-6) or (
-            bond.law == "trapezoidal" and bond.toughness[mode] < 2 * elastic[mode] and plateau_end[mode] < onset[mode]
+            bond.law == "trapezoidal"
+            and bond.toughness[mode] < 2 * elastic[mode]
+            and plateau_end[mode] < onset[mode]
         ):
             least = elastic[mode] * (1 if bond.toughness[mode] <= elastic[mode] * (1 + 1e-6) else 2)
             raise BadKey(

@@ -46,7 +46,8 @@ class Case(Table):
     mesh: MeshOptions = MeshOptions()
 
     unavailable: ClassVar[dict[str, str]] = dict.fromkeys(
-        ["region", "interface", "support", "load", "crack"], "table of this name (it belongs to users' meshes)"
+        ["region", "interface", "support", "load", "crack"],
+        "table of this name (it belongs to users' meshes)",
     )
 
     @model_validator(mode="after")
@@ -88,7 +89,9 @@ class Joint:
         filled = case.model_copy(
             update={
                 "specimen": case.specimen.filled(beam),
-                "adherend": adherends["lower"] if adherends["lower"] == adherends["upper"] else Adherend(**adherends),
+                "adherend": adherends["lower"]
+                if adherends["lower"] == adherends["upper"]
+                else Adherend(**adherends),
                 "adhesive": adhesive,
                 "bond": Bond.model_construct(**vars(bond)),
                 "analysis": case.analysis.replace(geometry=geometry),

@@ -11,6 +11,8 @@ from bondfem.arrays import Floats, Ints
 from bondfem.elements.shapes import basis
 from bondfem.kernels import kernel
 
+_NONE = np.empty((0, 0, 0))
+
 
 def edge_basis(nodes: int, points: Floats) -> tuple[Floats, Floats]:
     """Values and slopes (points, nodes) of an edge's shape functions, on -1 to 1."""
@@ -38,8 +40,12 @@ class Interfaces:
         self._values, self._slopes = edge_basis(corners.shape[1], parent)
         self._tangents = self._slopes @ (corners - corners[:, :1])
         self._areas = np.linalg.norm(self._tangents, axis=2) * weights * width
-        self.positions: Floats = (self._values @ corners).reshape(-1, 2)
+        self.positions = self.at_points(corners)
         self.areas: Floats = self._areas.ravel()
+
+    def at_points(self, vectors: Floats) -> Floats:
+        """Vectors given at the nodes of each element's face, interpolated to the cohesive points."""
+        return (self._values @ vectors).reshape(-1, 2)
 
     def jumps(self, x: Floats, dofs: Ints, first: int, last: int, jump: Floats) -> None:
         """Fill `jump` with (opening, slip), for the elements from `first` up to `last`."""
@@ -53,8 +59,8 @@ class Interfaces:
         last: int,
         traction: Floats,
         force: Floats,
-        tangent: Floats = np.empty((0, 2, 2)),  # noqa: B008
-        matrices: Floats = np.empty((0, 0, 0)),  # noqa: B008
+        tangent: Floats = _NONE,
+        matrices: Floats = _NONE,
     ) -> None:
         """Add the nodal forces of `traction` to `force`; given the law's `tangent`, also fill `matrices`."""
         geometry = self._values, self._slopes, self._tangents, self._areas

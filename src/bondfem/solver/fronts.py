@@ -124,7 +124,14 @@ def _reduce(front: Floats, size: int, pivots: int, panel: Floats) -> None:
 @kernel
 def eliminate(f: Fronts, elements: Elements, residual: Floats, begin: int, end: int, step: int) -> None:
     """Eliminate the columns of range(begin, end, step). The force outside them is taken as zero."""
-    front, position, ordered, values, rows, schur = f.front, f.position, f.ordered, elements.values, f.rows, f.schur
+    front, position, ordered, values, rows, schur = (
+        f.front,
+        f.position,
+        f.ordered,
+        elements.values,
+        f.rows,
+        f.schur,
+    )
     panel, places = np.zeros((_PANEL, front.shape[1])), np.zeros(32, np.uint64)
     final = f.last if step > 0 else f.first
     for column in range(begin, end, step):
@@ -147,7 +154,10 @@ def eliminate(f: Fronts, elements: Elements, residual: Floats, begin: int, end: 
             _add_schur(f, column - step, front, size + (column == begin))
         for n in range(f.element_start[column], f.element_start[column + 1]):
             e = f.elements[n]
-            at, width = np.uint64(elements.value_start[e]), np.uint64(elements.dof_start[e + 1] - elements.dof_start[e])
+            at, width = (
+                np.uint64(elements.value_start[e]),
+                np.uint64(elements.dof_start[e + 1] - elements.dof_start[e]),
+            )
             position[-1] = size + 1  # a spare column takes the fixed dofs
             for i in range(np.int64(width)):
                 places[i] = position[elements.dofs[elements.dof_start[e] + i]]

@@ -34,7 +34,14 @@ class ElementMatrices:
 
 @kernel
 def _multiply(
-    dofs: Ints, dof_start: Ints, values: Floats, value_start: Ints, first: int, last: int, x: Floats, y: Floats
+    dofs: Ints,
+    dof_start: Ints,
+    values: Floats,
+    value_start: Ints,
+    first: int,
+    last: int,
+    x: Floats,
+    y: Floats,
 ) -> None:
     local = np.zeros(32)
     for e in range(first, last):

@@ -39,17 +39,23 @@ class _Search:
     errors: list[float] = field(default_factory=list)
 
     @property
+    def load(self) -> float:
+        return float(self.x[-2])
+
+    @property
     def tolerance(self) -> float:
-        return max(_TOLERANCE * max(abs(self.x[-2]), self.least_load), self.noise)
+        return max(_TOLERANCE * max(abs(self.load), self.least_load), self.noise)
 
     @property
     def hopeless(self) -> bool:
         """Whether the last `patience` iterations all failed to better the error."""
-        done = len(self.errors)
-        return done >= 5 * self.patience or (done > self.patience and done - np.argmin(self.errors[1:]) - 2 >= self.patience * (1 + self.snapping))
+        made = self.errors[1:]  # the guess's own error says little
+        since_best = len(made) - 1 - int(np.argmin(made)) if made else 0
+        return len(made) >= 5 * self.patience or since_best >= self.patience * (2 if self.snapping else 1)
 
     @property
     def cycling(self) -> bool:
+        """Whether the error is one that has just been seen."""
         last = self.errors[-1]
         return any(abs(last - earlier) < 0.02 * last for earlier in self.errors[-6:-1])
 
@@ -86,7 +92,7 @@ class Newton:
         """The state that follows `start`, or None. Forces are judged against the load, or `least_load`."""
         assembly, trial = self.assembly, self._trial
         trial.begin(start)
-        search = self.search = _Search(control, guess.copy(), least_load, patience)
+        search = _Search(control, guess.copy(), least_load, patience)
         x = search.x
         with np.errstate(all="ignore"):
             while True:
@@ -117,13 +123,7 @@ class Newton:
             search.errors.append(error)
             self._softening[window.first : window.last] = trial.dissipating(window)
             trial.renew_tangents(x, window)
-            damping = 0.5 if search.snapping and search.cycling else 1.0
-            if search.cycling and search.control.kind != "load":
-                search.snapping = True
-            if search.snapping:
-                trial.keep_softening(window)
-                if search.control.kind == "dissipation":
-                    search.control = Control("dissipation", max(search.control.value, trial.release(window)))
+            damping = self._break_cycle(search, window)
             correction, response = self._linear.solve(residual)
             advance = self._advance(search, window, correction, response)
             step = damping * (correction + advance * response)
@@ -140,21 +140,39 @@ class Newton:
             if error <= 0.5 * search.tolerance and self._obeys(search, window):
                 return True
 
+    def _break_cycle(self, search: _Search, window: Window) -> float:
+        """Returns the share of the next correction to take.
+
+        Newton cycles where a single point softens faster than its surroundings can follow. That point has to
+        snap, so from then on it keeps the damage that it reaches. The energy lost shows in the step's balance.
+        """
+        damping = 0.5 if search.snapping and search.cycling else 1.0
+        search.snapping |= search.cycling and search.control.kind != "load"
+        if search.snapping:
+            self._trial.keep_softening(window)
+            if search.control.kind == "dissipation":
+                search.control = Control(
+                    "dissipation", max(search.control.value, self._trial.release(window))
+                )
+        return damping
+
     def _advance(self, search: _Search, window: Window, correction: Floats, response: Floats) -> float:
         """The change of displacement that meets the control, to first order."""
         control = search.control
         if control.kind == "displacement":
             return control.value - search.displacement
         if control.kind == "load":
-            return (control.value - search.x[-2] - correction[-1]) / response[-1]
+            return (control.value - search.load - correction[-1]) / response[-1]
         slope = self._trial.release_slope(search.x, window)
-        return (control.value - self._trial.release(window) - (slope * correction).sum()) / (slope * response).sum()
+        return (control.value - self._trial.release(window) - (slope * correction).sum()) / (
+            slope * response
+        ).sum()
 
     def _obeys(self, search: _Search, window: Window) -> bool:
         control = search.control
         if control.kind == "dissipation":
             return abs(self._trial.release(window) / control.value - 1) < _DISSIPATION_TOLERANCE
         if control.kind == "load":
-            return abs(search.x[-2] - control.value) <= 1e-3 * search.tolerance
+            return abs(search.load - control.value) <= 1e-3 * search.tolerance
         scale = max(abs(control.value), abs(self._trial.start.displacement))
         return abs(search.displacement - control.value) <= 1e-9 * scale

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from bondfem.arrays import Floats
 from bondfem.solver.state import State
 
@@ -14,6 +12,7 @@ _RECENT = 4  # steps that can be taken back
 @dataclass
 class Step:
     displacement: float  # from the start of the path
+    travel: float  # the sum of the displacement's changes, whatever their sign
     load: float
     work: float
     strain_energy: float
@@ -23,12 +22,36 @@ class Step:
     state: State | None  # kept for a bounded number of steps
 
 
+@dataclass(frozen=True)
+class _Peaks:
+    """The peaks among the steps up to `seen`. A fall counts only if the joint was being loaded and damaged."""
+
+    seen: int = 0
+    record: int = 0  # the highest load
+    fell: bool = False  # whether the load has since fallen measurably
+    passed: int = (
+        0  # the last record that a clear fall followed; less than that is a ripple on a rising curve
+    )
+
+    def after(self, steps: list[Step]) -> "_Peaks":
+        """The same, one step on."""
+        index = self.seen + 1
+        step, before, top = steps[index], steps[index - 1], steps[self.record].load
+        if step.load > top:
+            return _Peaks(index, index, False, self.passed)
+        falling = step.loading and step.load < before.load and step.dissipated > before.dissipated
+        fall = 1 - step.load / top if falling and top > 0 else 0.0
+        return _Peaks(
+            index, self.record, self.fell or fall > 1e-3, self.record if fall > 1e-2 else self.passed
+        )
+
+
 class Path:
     def __init__(self, start: State, dead_load: Floats) -> None:
         self.origin, self._dead_load = start.displacement, dead_load
         self.steps: list[Step] = []
         self.highest_load = self.most_work = 0.0
-        self._stride, self._peak = 1, 0
+        self._stride, self._peaks = 1, _Peaks()
         self._append(start, start.strain_energy + start.dissipated, True)
 
     @property
@@ -39,7 +62,15 @@ class Path:
 
     @property
     def previous(self) -> State | None:
-        return self.steps[-2].state if len(self.steps) > 1 else None
+        """The state before `now`, if `now` can still be taken back."""
+        return self.steps[-2].state if len(self.steps) - 1 > self._peaks.seen else None
+
+    def peak(self) -> int | None:
+        """The step of the highest load that the joint then failed to keep, if there is one."""
+        peaks = self._peaks
+        while peaks.seen < len(self.steps) - 1:
+            peaks = peaks.after(self.steps)
+        return (peaks.record if peaks.fell else peaks.passed) or None
 
     def work_to(self, state: State) -> float:
         """The work of a step to this state, by the trapezoidal rule."""
@@ -56,9 +87,13 @@ class Path:
         self.highest_load = max(step.load for step in self.steps)
 
     def _append(self, state: State, work: float, loading: bool) -> None:
+        travel = (
+            self.steps[-1].travel + abs(state.displacement - self.now.displacement) if self.steps else 0.0
+        )
         self.steps.append(
             Step(
                 state.displacement - self.origin,
+                travel,
                 state.load,
                 work,
                 state.strain_energy,
@@ -71,30 +106,15 @@ class Path:
         self.highest_load, self.most_work = max(self.highest_load, state.load), max(self.most_work, work)
 
     def _thin(self) -> None:
-        """Keep evenly spread states, the highest peak's and the latest, so memory does not grow with the steps."""
+        """Keep evenly spread states, the peak's and the latest, so that memory does not grow with the steps."""
         index = len(self.steps) - 1 - _RECENT
-        if index < 1:
+        if index <= self._peaks.seen:
             return
-        candidates = [index, self._peak]
-        step, after = self.steps[index], self.steps[index + 1]
-        if after.load < step.load > self.steps[self._peak].load and after.loading:
-            self._peak = index
+        candidates = [index, self._peaks.record, self._peaks.passed]
+        self._peaks = self._peaks.after(self.steps)
         if index >= _MOST_FRAMES * self._stride:
             self._stride *= 2
             candidates += range(0, index, self._stride // 2)
         for candidate in candidates:
-            if candidate % self._stride and candidate != self._peak:
+            if candidate % self._stride and candidate not in (self._peaks.record, self._peaks.passed):
                 self.steps[candidate].state = None
-
-
-def peak_step(steps: list[Step]) -> int | None:
-    """The step of the highest load that the joint then failed to keep while still being loaded, if any.
-
-    A ripple on a rising curve is no peak: where the load later goes higher, it must first have fallen by 1 %.
-    """
-    load = np.array([step.load for step in steps])
-    record = np.maximum.accumulate(load)
-    lost = np.diff([step.dissipated for step in steps], prepend=0) > 0
-    falling = lost & (np.diff(load, prepend=0) < 0) & [step.loading for step in steps]
-    dropped = falling & (load < np.where(record == record[-1], 1 - 1e-3, 1 - 1e-2) * record)
-    return int(np.argmax(load == record[dropped][-1])) if dropped.any() else None

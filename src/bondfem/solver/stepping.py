@@ -2,10 +2,10 @@
 
 A step is driven by displacement while that works, and otherwise by dissipated energy (Gutiérrez 2004), which
 grows whichever way the curve turns. It is accepted only if its own energy balance closes, so it cannot leap
-a snap or a peak. Each step starts from the last one, scaled.
+a snap or a peak. Each step is first guessed as the last one, scaled.
 """
-import os
-from collections.abc import Callable, Iterator, Sequence
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -16,16 +16,16 @@ from bondfem.solver.newton import Control, Newton
 from bondfem.solver.path import Path
 from bondfem.solver.state import State
 
-DEBUG = os.environ.get("DEBUG")
+MAX_PATH_STEPS = 50_000
+
 _BALANCE = 4e-3  # a step's energy error, over what it dissipates
 _BALANCE_FLOOR = 5e-5  # and over all the work so far
 _PEAK = 1e-3  # the change of load in the steps on both sides of a peak, over the peak
 _LOAD_STEP = 0.05  # the largest fall of load, over the highest load
 _SEPARATED = 2e-3  # the load below which nothing holds, over the highest load
-_MOST_CUTS = 10
+_MOST_CUTS = 12
 _MOST_REFINEMENTS = 12
-_MOST_STEPS = 50_000
-_PATIENT = 40
+_PATIENT = 40  # for a step that has to find out which faces touch
 
 
 class Stalled(Exception):
@@ -40,11 +40,16 @@ class Ending(Enum):
 
 @dataclass(frozen=True)
 class Loading:
-    """Displacements to visit in turn; infinity runs on until failure."""
-
-    turning_points: Sequence[float]
+    turning_points: Sequence[float]  # displacements to visit in turn; infinity runs on until failure
     longest_step: float = np.inf
     final_area: float = np.inf  # the failed area at which to end
+
+
+@dataclass(frozen=True)
+class _Leg:
+    target: float
+    sign: float  # 1 for loading, -1 for unloading
+    longest_step: float
 
 
 class Stepper:
@@ -59,7 +64,6 @@ class Stepper:
         self._by_dissipation = False
         self._held_steps = self._refinements = 0
         self._saved = 0.0  # displacement that earlier steps were allowed and did not use
-        self.cuts = 0
 
     def follow(self, loading: Loading) -> Iterator[None]:
         """Extend `path`, yielding after each change. Raises Stalled."""
@@ -67,124 +71,132 @@ class Stepper:
         path = self.path
         for point in loading.turning_points:
             target = path.origin + point
-            sign = np.sign(target - path.now.displacement)
-            turned = False
-            while sign * (target - path.now.displacement) > 1e-8 * abs(path.now.displacement):
-                if not turned:
-                    self._set_out(sign, min(abs(target - path.now.displacement), loading.longest_step))
-                    turned = True
-                self._step(target, sign, loading.longest_step)
+            leg = _Leg(target, float(np.sign(target - path.now.displacement)), loading.longest_step)
+            if self._left(leg):
+                self._set_out(leg)
+            while self._left(leg):
+                self._step(leg)
                 yield
-                if sign > 0 and self._separated():
-                    self.ending = Ending.SEPARATION
+                if self._separated() or path.now.failed_area >= loading.final_area:
+                    self.ending = Ending.SEPARATION if self._separated() else Ending.CRACK
                     return
-                if path.now.failed_area >= loading.final_area:
-                    self.ending = Ending.CRACK
-                    return
-                if len(path.steps) > _MOST_STEPS:
-                    raise Stalled(f"the limit of {_MOST_STEPS} steps was reached")
+                if len(path.steps) > MAX_PATH_STEPS:
+                    raise Stalled(f"the limit of {MAX_PATH_STEPS:,} steps was reached")
         self.ending = Ending.DISPLACEMENT
 
+    @property
+    def _least_load(self) -> float:
+        return 1e-2 * self.path.highest_load
+
+    def _left(self, leg: _Leg) -> float:
+        """The displacement still to go, or 0."""
+        displacement = self.path.now.displacement
+        left = leg.sign * (leg.target - displacement)
+        return left if left > 1e-8 * max(abs(displacement), min(leg.longest_step, 1.0)) else 0.0
+
     def _separated(self) -> bool:
-        before, now = self.path.steps[-2:] if len(self.path.steps) > 1 else self.path.steps * 2
-        return now.load < min(before.load, _SEPARATED * self.path.highest_load) and now.dissipated > before.dissipated
+        now, before = self.path.steps[-1], self.path.steps[-2:][0]
+        spent = now.load < min(before.load, _SEPARATED * self.path.highest_load)
+        return now.loading and spent and now.dissipated > before.dissipated
 
     def _settle(self) -> None:
         """Start the path from equilibrium under the dead load."""
-        newton, dead_load = self._newton, self._newton.assembly.dead_load
+        rest, dead_load = self._newton.rest, self._newton.assembly.dead_load
         if dead_load.any():
-            state = newton.solve(newton.rest, newton.rest.x, Control("load", 0.0), np.abs(dead_load).sum(), _PATIENT)
+            state = self._newton.solve(rest, rest.x, Control("load", 0.0), np.abs(dead_load).sum(), _PATIENT)
             if state is None or state.failed_area > 0:
-                raise Stalled("the joint does not bear the dead load alone")
+                raise Stalled("the bond does not bear the dead load alone")
             self.path = Path(state, dead_load)
 
-    def _set_out(self, sign: float, longest: float) -> None:
+    def _set_out(self, leg: _Leg) -> None:
         """Find the direction of a new leg from a tiny step, which is not kept."""
         now, assembly = self.path.now, self._newton.assembly
         first = len(self.path.steps) == 1
-        size = 1e-8 * np.ptp(assembly.model.mesh.points) if first else 1e-3 * longest
-        size = max(size, 1e-2 * abs(now.displacement) if first else 0)
-        probe = self._newton.solve(now, now.x, Control("displacement", now.displacement + sign * size), self._least_load, _PATIENT)
+        longest = min(self._left(leg), leg.longest_step)
+        size = 1e-3 * longest
+        if first:
+            size = max(1e-9 * np.ptp(assembly.model.mesh.points), 1e-2 * abs(now.displacement))
+        control = Control("displacement", now.displacement + leg.sign * size)
+        probe = self._newton.solve(now, now.x, control, self._least_load, _PATIENT)
         if probe is None:
-            raise Stalled("no equilibrium was found for a very small step")
+            raise Stalled("no equilibrium was found, however small the step")
         self._direction, self._factor, self._by_dissipation = (now, probe), longest / size, False
         if first:
             self.initial_stiffness = probe.load / size
             peel, shear = ((probe.traction - now.traction)[~assembly.precracked] / self._strength).T
             self._factor = min(self._factor, 0.5 / np.hypot(np.maximum(peel, 0), shear).max())
 
-    @property
-    def _least_load(self) -> float:
-        return 1e-2 * self.path.highest_load
-
-    def _step(self, target: float, sign: float, longest: float) -> None:
-        """Commit one step towards `target`, or step back to close in on a peak."""
-        path, now = self.path, self.path.now
-        before, after = self._direction
-        travel, rise = sign * (after.displacement - before.displacement), after.load - before.load
-        left = abs(target - now.displacement)
-        factor = self._factor
-        if travel:
-            factor = min(factor, longest / abs(travel))
-        if rise < 0 < sign:
-            factor = min(factor, _LOAD_STEP * path.highest_load / -rise)
+    def _step(self, leg: _Leg) -> None:
+        """Commit one step, or step back to close in on a peak."""
+        now, (before, after) = self.path.now, self._direction
+        travel, fall = abs(after.displacement - before.displacement), before.load - after.load
+        factor = min(self._factor, leg.longest_step / travel) if travel else self._factor
+        if fall > 0 and leg.sign > 0:
+            factor = min(factor, _LOAD_STEP * self.path.highest_load / fall)
         for cut in range(_MOST_CUTS):
             shrink = 0.35
-            for control, scale in self._controls(factor, target, sign):
-                begun = self._newton.iterations
-                state = self._newton.solve(now, now.x + scale * (after.x - before.x), control, self._least_load, 4 + cut)
-                spent = self._newton.iterations - begun
-                if state is None:
-                    if DEBUG: print("  fail", control.kind, f"{factor:.3g}", " ".join(f"{e:.1e}" for e in self._newton.search.errors))
-                    self.cuts += 1
+            for control, scale in self._controls(leg, factor):
+                begun, guess = self._newton.iterations, now.x + scale * (after.x - before.x)
+                state = self._newton.solve(now, guess, control, self._least_load, patience=4 + cut)
+                if state is None or self._goes_too_far(leg, state):
                     continue
-                moved, imbalance = sign * (state.displacement - now.displacement), self._imbalance(state) / 1.5**cut
-                if DEBUG: print(len(path.steps), control.kind[:5], f"f={factor:.3g} u={state.displacement:.6g} P={state.load:.6g} D={state.dissipated:.5g} A={state.failed_area:.4g} it={spent} ratio={imbalance:.2g}")
-                if moved > min(longest + self._saved, left) * (1 + 1e-6) or (sign > 0 and state.load < -self._least_load):
-                    self.cuts += 1
-                    continue
-                if imbalance > 1:
-                    self.cuts += 1
-                    if imbalance < 8:
-                        shrink = 0.7 / np.sqrt(imbalance)
-                        break
-                    continue
-                if sign > 0 and self._closes_in_on_peak(state):
+                # The snap of a single point loses energy however short the step, so each cut forgives more.
+                imbalance = self._imbalance(state) / 1.5**cut
+                if imbalance <= 1:
+                    effort = self._newton.iterations - begun
+                    self._by_dissipation = control.kind == "dissipation" or (
+                        effort > 6 and state.load < now.load
+                    )
+                    growth = min(
+                        1.0 if cut else 2.0, 0.8 / np.sqrt(imbalance + 1e-9), max(10 / (effort + 1), 0.7)
+                    )
+                    self._accept(leg, state, growth)
                     return
-                path.commit(state, sign > 0)
-                self._saved = min(self._saved + longest - abs(moved), longest) if np.isfinite(longest) else 0.0
-                self._by_dissipation = control.kind == "dissipation" or (spent > 6 and state.load < now.load)
-                growth = min(1.0 if cut else 2.0, 0.8 / np.sqrt(imbalance + 1e-9), max(10 / (spent + 1), 0.7))
-                self._direction, self._factor = (now, state), 1.0 if self._held_steps else growth
-                self._held_steps = max(self._held_steps - 1, 0) if state.load > now.load else 0
-                return
+                if imbalance < 8:  # too long a chord, rather than a leap that the other control might avoid
+                    shrink = 0.7 / np.sqrt(imbalance)
+                    break
             factor *= shrink
         raise Stalled("no equilibrium was found, however small the step")
 
-    def _controls(self, factor: float, target: float, sign: float) -> list[tuple[Control, float]]:
+    def _controls(self, leg: _Leg, factor: float) -> list[tuple[Control, float]]:
         """The ways to drive a step of this size, best first, each with the scale of its first guess."""
-        now, (before, after) = self.path.now, self._direction
-        travel, rise = sign * (after.displacement - before.displacement), after.load - before.load
-        loss, left = after.dissipated - before.dissipated, abs(target - now.displacement)
+        now, (before, after), left = self.path.now, self._direction, self._left(leg)
+        travel = leg.sign * (after.displacement - before.displacement)
+        rise, loss = after.load - before.load, after.dissipated - before.dissipated
         reach = factor * (travel if travel > 0 else max(-travel, abs(rise) / (self.initial_stiffness or 1)))
-        lands = travel > 0 and left <= reach * (1 + 1e-6)
-        reach = left if left <= reach * (1 + 1e-6) else left / 2 if left < 1.3 * reach else reach
+        lands = left <= reach * (1 + 1e-6)
+        reach = left if lands else left / 2 if left < 1.3 * reach else reach
         scale = reach / travel if travel > 0 else 0.0
-        controls = [(Control("displacement", now.displacement + sign * reach), scale)]
-        if sign > 0 and loss > 0:
+        controls = [(Control("displacement", now.displacement + leg.sign * reach), scale)]
+        if leg.sign > 0 and loss > 0:
             scale = min(scale, factor) if travel > 0 else factor
             steep = rise * (now.displacement - self.path.origin) <= -2 * now.load * travel
-            mostly_elastic = loss < 0.1 * now.load * travel
-            first = not lands and (travel <= 0 or steep or (self._by_dissipation and not mostly_elastic))
-            controls.insert(0 if first else 1, (Control("dissipation", scale * loss), scale))
+            dissipative = self._by_dissipation and loss > 0.1 * now.load * travel
+            preferred = travel <= 0 or (not lands and (steep or dissipative))
+            controls.insert(0 if preferred else 1, (Control("dissipation", scale * loss), scale))
         return controls
+
+    def _goes_too_far(self, leg: _Leg, state: State) -> bool:
+        moved = leg.sign * (state.displacement - self.path.now.displacement)
+        allowed = min(leg.longest_step + self._saved, self._left(leg))
+        return moved > allowed * (1 + 1e-4) or (leg.sign > 0 and state.load < -self._least_load)
 
     def _imbalance(self, state: State) -> float:
         """The energy error of a step to this state, over what is allowed."""
         path, now = self.path, self.path.now
         work, lost = path.work_to(state), state.dissipated - now.dissipated
-        allowed = _BALANCE * lost + _BALANCE_FLOOR * max(path.most_work, path.steps[-1].work + work)
+        allowed = _BALANCE * lost + _BALANCE_FLOOR * max(path.most_work, path.steps[-1].work + abs(work))
         return abs(work - (state.strain_energy - now.strain_energy) - lost) / allowed
+
+    def _accept(self, leg: _Leg, state: State, growth: float) -> None:
+        now = self.path.now
+        if leg.sign > 0 and self._closes_in_on_peak(state):
+            return
+        self.path.commit(state, leg.sign > 0)
+        unused = leg.longest_step - abs(state.displacement - now.displacement)
+        self._saved = max(min(self._saved + unused, leg.longest_step), 0.0)
+        self._direction, self._factor = (now, state), 1.0 if self._held_steps else growth
+        self._held_steps = max(self._held_steps - 1, 0) if state.load > now.load else 0
 
     def _closes_in_on_peak(self, state: State) -> bool:
         """If this state shows that the last one was a coarse record peak, arrange to cross it in shorter steps."""

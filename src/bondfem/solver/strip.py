@@ -39,7 +39,9 @@ class StripSolver:
         self._first = np.full(assembly.size + 1, self._columns)
         self._last = np.full(assembly.size + 1, -1)
         blocks = zip(
-            [*assembly.solid_dofs, assembly.interface_dofs], [*solid_column, self._interface_column], strict=True
+            [*assembly.solid_dofs, assembly.interface_dofs],
+            [*solid_column, self._interface_column],
+            strict=True,
         )
         for dofs, column in blocks:
             columns = np.repeat(column, dofs.shape[1])

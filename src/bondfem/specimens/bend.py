@@ -1,6 +1,6 @@
 """What the specimens in three-point bending share."""
 
-from typing import Self
+from typing import ClassVar, Self
 
 from pydantic import model_validator
 
@@ -18,6 +18,8 @@ class BendSpecimen(Specimen):
     crack: Length
     overhang: Offset = 0.0
 
+    on_rollers: ClassVar[bool] = True
+
     @model_validator(mode="after")
     def _crack_fits(self) -> Self:
         if self.crack > 0.999 * self.span / 2:
@@ -29,7 +31,9 @@ class BendSpecimen(Specimen):
 
     def outline(self) -> Outline:
         whole, middle = (-self.overhang, self.span + self.overhang), self.span / 2
-        return Outline(whole, whole, (self.crack, whole[1]), (0, middle, self.span), self.crack, middle - self.crack)
+        return Outline(
+            whole, whole, (self.crack, whole[1]), (0, middle, self.span), self.crack, middle - self.crack
+        )
 
     def _rollers(self, lower: Arm) -> tuple[Pattern, ...]:
         return lower.pin(0, X), lower.pin(0, Y), lower.pin(self.span, Y)

@@ -29,6 +29,7 @@ class Specimen(Table):
 
     large_rotations: ClassVar[bool] = False  # the default geometry
     pure_mode: ClassVar[int | None] = None  # 0 or 1, if like arms fail in mode I or mode II alone
+    on_rollers: ClassVar[bool] = False
 
     @abstractmethod
     def outline(self) -> Outline: ...

@@ -1,0 +1,3 @@
+from bondfem.cli import main
+
+main()

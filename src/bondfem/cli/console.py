@@ -1,0 +1,69 @@
+"""Talking to the terminal. Users' text is never taken as markup or as control codes."""
+
+import re
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import typer
+
+from bondfem.errors import InputError
+
+if TYPE_CHECKING:
+    from bondfem.analyses.debonding import Progress
+
+BAD_INPUT, STOPPED, INTERRUPTED = 2, 3, 130
+
+
+def say(text: str, error: bool = False) -> None:
+    stream = sys.stderr if error else sys.stdout
+    text = re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
+    encoding = stream.encoding or "utf-8"
+    print(text.encode(encoding, "replace").decode(encoding), file=stream, flush=True)
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Turn bad input and Ctrl-C into a message and an exit status."""
+    try:
+        yield
+    except InputError as error:
+        say(f"Error: {error}", error=True)
+        raise typer.Exit(BAD_INPUT) from None
+    except KeyboardInterrupt:
+        say("Interrupted.", error=True)
+        raise typer.Exit(INTERRUPTED) from None
+
+
+@contextmanager
+def progress_display(quiet: bool) -> Iterator[Callable[["Progress"], None] | None]:
+    """A bar on a terminal, and a line every few seconds in a log."""
+
+    def words(now: "Progress") -> str:
+        return f"step {now.step}: {now.load:.5g} N at {now.displacement:.4g} mm"
+
+    if quiet:
+        yield None
+    elif sys.stderr.isatty():
+        from rich import progress
+        from rich.console import Console
+
+        columns = (
+            progress.BarColumn(),
+            progress.TimeElapsedColumn(),
+            progress.TextColumn("{task.description}"),
+        )
+        with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+            task = bar.add_task("starting", total=1)
+            yield lambda now: bar.update(task, completed=min(now.fraction, 0.99), description=words(now))
+    else:
+        due = [0.0]
+
+        def log(now: "Progress") -> None:
+            if time.monotonic() >= due[0]:
+                due[0] = time.monotonic() + 2
+                say(f"{now.fraction:4.0%} {words(now)}", error=True)
+
+        yield log

@@ -1,0 +1,47 @@
+"""The shipped examples."""
+
+import tomllib
+from pathlib import Path
+
+from bondfem.errors import InputError
+
+_PACKAGE = Path(__file__).parents[1]
+
+
+def example_files() -> dict[str, Path]:
+    folder = _PACKAGE / "example_files"
+    if not folder.is_dir():  # run from a checkout
+        folder = _PACKAGE.parents[1] / "examples"
+    return {file.stem: file for pattern in ("*.toml", "*.py") for file in sorted(folder.glob(pattern))}
+
+
+def describe(file: Path) -> str:
+    text = file.read_text(encoding="utf-8")
+    return (
+        tomllib.loads(text)["title"]
+        if file.suffix == ".toml"
+        else "Script: " + text.split("\n")[0].strip('"')
+    )
+
+
+def write_example(name: str, destination: Path) -> Path:
+    """`destination` is a folder, or a file name with the example's suffix. No other file is replaced."""
+    files = example_files()
+    source = files.get(name.removesuffix(".toml").removesuffix(".py"))
+    if source is None:
+        from bondfem.tables.table import suggest
+
+        raise InputError(f"there is no example {name!r}; {suggest(name, list(files))}")
+    target = destination if destination.suffix == source.suffix else destination / source.name
+    try:
+        if target.exists() and target.read_bytes() != source.read_bytes():
+            raise InputError(
+                f"{target}: already exists and differs; move it, or choose another place with -o"
+            )
+        target.parent.mkdir(parents=True, exist_ok=True)
+        target.write_bytes(source.read_bytes())
+    except OSError as error:
+        raise InputError(
+            f"{target}: cannot be written ({error.strerror}); choose another place with -o"
+        ) from None
+    return target

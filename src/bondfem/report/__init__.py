@@ -1,0 +1,1 @@
+"""Plots, the page and the files of a results folder."""

@@ -1,0 +1,53 @@
+"""Fields for ParaView: one VTU file a step, and a PVD file that lists them."""
+
+from pathlib import Path
+
+import meshio
+import numpy as np
+
+from bondfem.analyses.fields import Fields
+from bondfem.arrays import Floats
+from bondfem.mesh.mesh import CELLS
+
+
+def write_fields(fields: Fields, folder: Path) -> None:
+    (folder / "fields").mkdir()
+    entries = []
+    for step in fields.steps:
+        name = f"fields/step_{step:05d}.vtu"
+        meshio.vtu.write(folder / name, _frame(fields, step))
+        entries.append(f'    <DataSet timestep="{step}" part="0" file="{name}"/>\n')
+    (folder / "fields.pvd").write_text(
+        '<?xml version="1.0"?>\n<VTKFile type="Collection" version="0.1">\n  <Collection>\n'
+        f"{''.join(entries)}  </Collection>\n</VTKFile>\n",
+        encoding="utf-8",
+    )
+
+
+def _frame(fields: Fields, step: int) -> meshio.Mesh:
+    """The solids, then the bondline as a line through its cohesive points, in region -1."""
+    mesh, bond = fields.mesh, fields.bond(step)
+    nodes, points = len(mesh.points), len(bond.position)
+
+    def joined(on_solids: Floats | None, on_bond: Floats | None, width: int) -> np.ndarray:
+        values = np.zeros((nodes + points, width), np.float32)
+        for rows, part in ((values[:nodes], on_solids), (values[nodes:], on_bond)):
+            if part is not None:
+                rows[:, : part.shape[1]] = part
+        return values
+
+    line = nodes + np.column_stack([np.arange(points - 1), np.arange(1, points)])
+    cells = [*((CELLS[block.element][2], block.nodes) for block in mesh.blocks), ("line", line)]
+    regions = [*(block.region for block in mesh.blocks), np.full(len(line), -1)]
+    return meshio.Mesh(
+        np.pad(np.r_[mesh.points, bond.position], ((0, 0), (0, 1))),
+        [(kind, connectivity.astype(np.int32)) for kind, connectivity in cells],
+        point_data={
+            "displacement": joined(fields.displacement(step), bond.displacement, 3),
+            "stress": joined(fields.stress(step)[:, [0, 1, 3, 2]], None, 6),  # VTK's order: xx yy zz xy yz xz
+            "damage": joined(None, bond.damage[:, None], 1)[:, 0],
+            "traction": joined(None, bond.traction, 2),
+            "jump": joined(None, bond.jump, 2),
+        },
+        cell_data={"region": [region.astype(np.int32) for region in regions]},
+    )

@@ -1,0 +1,130 @@
+"""The report's curves."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bondfem.analyses.result import Debonding
+from bondfem.arrays import Floats
+from bondfem.case.case import Joint
+from bondfem.materials.custom import CustomLaw
+
+BLUE, ORANGE, GREEN, GREY = "#0b62a4", "#d9600b", "#1b8a5a", "#6b7280"
+
+
+def new_figure(height: float) -> Figure:
+    return Figure(figsize=(9, height), layout="constrained")
+
+
+def style(ax: Axes, x_label: str, y_label: str) -> None:
+    ax.set(xlabel=x_label, ylabel=y_label)
+    ax.grid(color="#e5e7eb")
+    ax.spines[["top", "right"]].set_visible(False)
+
+
+def moments(result: Debonding) -> list[tuple[int, str]]:
+    """The steps worth a picture, with their captions: the peak, and a later one."""
+    fields, curve = result._fields, result.curve
+    shown = {fields.steps[-1]: "At the end"}
+    if fields.peak_step:
+        shown = {fields.peak_step: "At the peak"} | shown
+        if curve.load[-1] < 0.05 * result.highest_load:  # nothing is left to see
+            later = [step for step in fields.steps if step > fields.peak_step]
+            del shown[fields.steps[-1]]
+            shown[min(later, key=lambda step: abs(curve.load[step] - result.highest_load / 2))] = (
+                "After the peak"
+            )
+    return [
+        (s, f"{when}: {curve.load[s]:.5g} N, {curve.displacement[s]:.4g} mm") for s, when in shown.items()
+    ]
+
+
+def beam_theory(result: Debonding) -> tuple[Floats, Floats] | None:
+    """The curve of corrected beam theory, where it applies."""
+    joint = Joint.of(result.case)
+    test = joint.case.specimen.beam_test(joint.beam) if joint.beam else None
+    if test is None or (isinstance(joint.bond.law, CustomLaw) and joint.case.specimen.pure_mode is None):
+        return None
+    outline = joint.case.specimen.outline()
+    longest = outline.initial_crack + (outline.final_growth or np.ptp(outline.bonded))
+    return test.curve(outline.initial_crack, longest, joint.bond.toughness_at)
+
+
+def draw_curve(ax: Axes, result: Debonding) -> None:
+    curve = result.curve
+    ax.plot(curve.displacement, curve.load, color=BLUE, linewidth=2, label="Finite elements", zorder=3)
+    right = ax.get_xlim()[1]
+    if (theory := beam_theory(result)) is not None:
+        displacement, load = theory
+        if displacement[1] > right:  # its onset lies beyond the run
+            displacement, load = np.array([0, right]), np.array([0, load[1] * right / displacement[1]])
+        ax.plot(displacement, load, "--", color=GREY, label="Corrected beam theory")
+    if result.peak_load and result.displacement_at_peak:
+        label = f"Peak, {result.peak_load:.5g} N"
+        ax.plot(result.displacement_at_peak, result.peak_load, "o", color=ORANGE, label=label, zorder=4)
+    style(ax, "Displacement (mm)", "Load (N)")
+    ax.set_xlim(0, right)
+    ax.set_ylim(bottom=0)
+    ax.legend(frameon=False)
+
+
+def curve_figure(result: Debonding) -> Figure:
+    figure = new_figure(4.4)
+    draw_curve(figure.subplots(), result)
+    return figure
+
+
+def traction_figure(result: Debonding) -> Figure:
+    shown = moments(result)
+    figure = new_figure(2.6 * len(shown))
+    axes = figure.subplots(len(shown), 1, sharex=True, squeeze=False)[:, 0]
+    bonds = [result._fields.bond(step) for step, _ in shown]
+    x = bonds[0].position[:, 0]
+    for ax, bond, (_, caption) in zip(axes, bonds, shown, strict=True):
+        ax.plot(x, bond.traction[:, 0], color=BLUE, label="Peel")
+        ax.plot(x, bond.traction[:, 1], color=ORANGE, label="Shear")
+        zones = [
+            (bond.damage >= 1, "#d1d5db", "Cracked"),
+            ((bond.damage > 0) & (bond.damage < 1), "#fde9c4", "Damaged"),
+        ]
+        for where, colour, label in zones:
+            ax.fill_between(
+                x,
+                0,
+                1,
+                where=where.tolist(),
+                color=colour,
+                lw=0,
+                label=label,
+                transform=ax.get_xaxis_transform(),
+            )
+        style(ax, "", "Traction (MPa)")
+        ax.set_title(caption, loc="left", fontsize=10)
+    axes[-1].set(xlabel="x (mm)", xlim=_eventful(x, [bond.traction for bond in bonds]))
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=4, frameon=False)
+    return figure
+
+
+def _eventful(x: Floats, tractions: list[Floats]) -> tuple[float, float]:
+    """The stretch of the bondline that carries anything worth seeing, with a margin."""
+    size = np.abs(tractions).max(axis=(0, 2))
+    active = x[size >= 0.03 * size.max()]
+    margin = 0.1 * np.ptp(active) + 0.01 * np.ptp(x)
+    return max(active.min() - margin, x.min()), min(active.max() + margin, x.max())
+
+
+def energy_figure(result: Debonding) -> Figure:
+    curve, figure = result.curve, new_figure(3.4)
+    balance, error = figure.subplots(1, 2, width_ratios=[3, 2])
+    steps = np.arange(len(curve.work))
+    labels, colours = ["Dissipated by the bond", "Strain energy"], ["#f3b27f", "#9cc7e8"]
+    balance.stackplot(steps, curve.dissipated, curve.strain_energy, labels=labels, colors=colours)
+    balance.plot(steps, curve.work, color="black", label="Work done")
+    style(balance, "Step", "Energy (N mm)")
+    balance.legend(frameon=False, loc="upper left")
+    scale = np.maximum(np.maximum.accumulate(curve.work), np.finfo(float).tiny)
+    error.plot(steps, 100 * (curve.work - curve.strain_energy - curve.dissipated) / scale, color=GREEN)
+    style(error, "Step", "Work not accounted for (%)")
+    limit = max(1.0, *np.abs(error.get_ylim()))
+    error.set_ylim(-limit, limit)
+    return figure
