@@ -64,7 +64,8 @@ def debond(joint: Joint, grid: Grid, on_step: Callable[[Progress], None] | None 
     path = stepper.path
     curve, peak, last = _curve(path, joint), path.peak(), path.steps[-1]
     if stopped or stepper.ending is None:
-        message = f"{stopped} after {len(path.steps) - 1} converged steps, at {last.displacement:.4g} mm and {last.load:.4g} N."
+        reached = f"{last.displacement:.4g} mm and {last.load:.4g} N"
+        message = f"{stopped} after {len(path.steps) - 1} converged steps, at {reached}."
     else:
         message = _ENDINGS[stepper.ending]
     # After unloading, the net work may be next to nothing.

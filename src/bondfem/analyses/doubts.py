@@ -61,7 +61,5 @@ def doubts(joint: Joint, result: Debonding) -> Iterator[str]:
 def _straightens(joint: Joint, result: Debonding) -> bool:
     """Whether tension stiffens an adherend's bending by more than about a per cent."""
     specimen = joint.case.specimen
-    rigidity = (
-        min(s.flexural_modulus * s.thickness**3 for s in (joint.lower, joint.upper)) * specimen.width / 12
-    )
+    rigidity = min(s.flexural_modulus * s.thickness**3 for s in (joint.lower, joint.upper)) * specimen.width / 12
     return bool(result.highest_load * np.ptp(specimen.outline().lower) ** 2 / rigidity > 0.1)

@@ -17,7 +17,7 @@ class BondFields:
     """Values at the cohesive points, from left to right."""
 
     position: Floats
-    displacement: Floats  # midway between the faces
+    displacement: Floats  # (2, points, 2): of each face
     jump: Floats  # opening, slip
     traction: Floats  # peel, shear
     damage: Floats
@@ -52,10 +52,10 @@ class Fields:
     def bond(self, step: int) -> BondFields:
         assembly, state = self._assembly, self._states[step]
         faces = assembly.displacements(state.x)[assembly.faces]
-        middle = assembly.interfaces.at_points(np.mean(np.split(faces, 2, axis=1), axis=0))
+        moved = np.array([assembly.interfaces.at_points(face) for face in np.split(faces, 2, axis=1)])
         return BondFields(
             assembly.interfaces.positions,
-            middle,
+            moved,
             state.jump,
             state.traction,
             state.history[:, DAMAGE],
@@ -77,8 +77,5 @@ class Fields:
         count, blocks = len(model.mesh.points), model.mesh.blocks
         keys = [block.nodes + count * block.region[:, None] for block in blocks]
         used = np.unique(np.concatenate([key.ravel() for key in keys]))
-        cells = [
-            Cells(b.element, np.searchsorted(used, key), b.region)
-            for b, key in zip(blocks, keys, strict=True)
-        ]
+        cells = [Cells(b.element, np.searchsorted(used, key), b.region) for b, key in zip(blocks, keys, strict=True)]
         return Mesh(model.mesh.points[used % count], tuple(cells)), used % count

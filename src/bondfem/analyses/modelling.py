@@ -26,9 +26,7 @@ def joint_model(joint: Joint, grid: Grid) -> Model:
     tops = np.r_[joint.lower.faces[1:] - joint.lower.thickness, joint.upper.faces[1:]]
     mesh = Mesh(points, (Cells(element, cells, np.searchsorted(tops, points[cells, 1].mean(axis=1))),))
 
-    lower, upper = (
-        Arm(mesh, nodes, order(element)) for nodes in np.split(np.arange(len(points)), [len(below)])
-    )
+    lower, upper = (Arm(mesh, nodes, order(element)) for nodes in np.split(np.arange(len(points)), [len(below)]))
     facing = max(outline.lower[0], outline.upper[0]), min(outline.lower[1], outline.upper[1])
     faces = np.hstack([line_cells(arm.along(0, *facing), arm.order) for arm in (lower, upper)])
     middle = points[faces, 0].mean(axis=1)

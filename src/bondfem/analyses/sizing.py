@@ -1,5 +1,6 @@
 """The grid that a joint needs: fine enough for its law along the bond, and graded away from it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,23 +15,29 @@ from bondfem.mesh.mesh import order
 MAX_DOFS = 2_000_000
 MAX_FACTOR_BYTES = 4e9
 
+_GROWTH_ALONG = 0.35  # of the size, per unit distance from the bonded length
+_POINTS_PER_SOFTENING = 8  # cohesive points along the stretch where the traction falls
+_MOST_POINTS = 32
+_TOO_COARSE = 3  # a size this many times the automatic one moves loads by about 1 %
+
 
 @dataclass(frozen=True)
 class _Rule:
-    """What an element needs for a peak load within about 0.5 %."""
+    """What an element needs for loads and stiffness within about 0.5 %."""
 
     per_zone: float  # elements along the process zone
-    longest: float  # element length over the adherend's thickness, far from the bond
+    longest: float  # element length over the adherend's thickness
     layers: int  # least number through an adherend
     growth: float  # of the size, per unit distance from the bondline
+    least_layers: int  # with fewer, the adherend is clearly too stiff
 
 
 _RULES = {
-    "quad8": _Rule(4, 2.0, 2, 1.2),
-    "tri6": _Rule(5, 1.0, 3, 0.8),
-    "quad4i": _Rule(10, 0.5, 4, 0.5),
-    "quad4": _Rule(10, 0.1, 8, 0.4),
-    "tri3": _Rule(16, 0.05, 24, 0.2),
+    "quad8": _Rule(4, 2.0, 2, 1.2, 2),
+    "tri6": _Rule(5, 1.0, 3, 0.8, 2),
+    "quad4i": _Rule(10, 0.5, 4, 0.5, 3),
+    "quad4": _Rule(10, 0.1, 8, 0.4, 4),
+    "tri3": _Rule(16, 0.05, 24, 0.2, 12),
 }
 
 
@@ -44,8 +51,46 @@ class Grid:
     warnings: tuple[str, ...]
 
 
-def process_zones(joint: Joint) -> Floats:
-    """The length of the process zone in each mode: the lesser of the half-space and slender-beam estimates."""
+def joint_grid(joint: Joint) -> Grid:
+    """Raises InputError for a mesh over the limits, before any of it is built."""
+    options, outline = joint.case.mesh, joint.case.specimen.outline()
+    rule, sections = _RULES[options.element], (joint.lower, joint.upper)
+    thinnest = min(section.thickness for section in sections)
+    zone, softening = _process_zone(joint)
+    resolved = min(zone, float(np.ptp(outline.bonded)) / 4) / rule.per_zone
+    # Before any damage, a stiff bond makes the crack tip nearly singular and a compliant one spreads it.
+    spread = min(section.transverse_modulus for section in sections) / joint.bond.stiffness[0]
+    elastic = 4 * min(max(spread, thinnest / 6), thinnest) / rule.per_zone
+    automatic = min(resolved, elastic, rule.longest * thinnest) / options.refine
+    size = options.size or automatic
+    coarse = options.size or rule.longest * thinnest / options.refine
+    along = Spacing(*outline.bonded, size, coarse, _GROWTH_ALONG / options.refine)
+    breaks = [*outline.lower, *outline.upper, *outline.bonded, *outline.marks]
+
+    def through(section: Section) -> Spacing:
+        thickest = section.thickness / rule.layers / options.refine
+        first = thickest if options.size and options.layers else min(automatic, size, thickest)
+        return Spacing(0, 0, first, thickest, rule.growth / options.refine)
+
+    sides = [
+        (through(joint.lower), list(joint.lower.faces - joint.lower.faces[-1])),
+        (through(joint.upper), list(joint.upper.faces)),
+    ]
+    rows = [max(options.layers or spacing.count(faces), len(faces) - 1) for spacing, faces in sides]
+    _check_limits(joint, along.count(breaks), sum(rows), size)
+    lower_ys, upper_ys = (spacing.lines(faces, options.layers) for spacing, faces in sides)
+
+    pairs = np.ceil(_POINTS_PER_SOFTENING / 2 * size / softening)
+    points = 2 * int(np.clip(pairs, order(options.element), _MOST_POINTS // 2))
+    warnings = _coarseness(joint, size / resolved, coarse / thinnest, rows, resolved)
+    return Grid(along.lines(breaks), lower_ys, upper_ys, size, points, tuple(warnings))
+
+
+def _process_zone(joint: Joint) -> tuple[float, float]:
+    """The length of the process zone, and of its softening part, in the mode where each is shortest.
+
+    Each is half the lesser of the half-space and the slender-beam estimate (Harper and Hallett 2008).
+    """
     strength, toughness = np.array(joint.bond.strength), np.array(joint.bond.toughness)
     zones = np.full(2, np.inf)
     for section, at_bond in ((joint.lower, -1), (joint.upper, 0)):
@@ -54,59 +99,46 @@ def process_zones(joint: Joint) -> Floats:
         slender = [(reach[0] * section.thickness**3) ** 0.25, (reach[1] * section.thickness) ** 0.5]
         zones = np.minimum(zones, 0.5 * np.minimum(deep, slender))
     onset, plateau_end, final = joint.bond.corners()
-    return zones * (1 - 0.5 * (plateau_end - onset) / final)  # a plateau halves the final jump
+    zones *= 1 - 0.5 * (plateau_end - onset) / final  # a full plateau halves the final jump
+    pure_mode = joint.case.specimen.pure_mode
+    modes = [pure_mode] if joint.beam and pure_mode is not None else [0, 1]
+    return float(zones[modes].min()), float((zones * (1 - plateau_end / final))[modes].min())
 
 
-def joint_grid(joint: Joint) -> Grid:
-    """Raises InputError for a mesh over the limits, before any of it is built."""
-    options, specimen = joint.case.mesh, joint.case.specimen
-    rule, outline = _RULES[options.element], specimen.outline()
-    modes = [specimen.pure_mode] if joint.beam and specimen.pure_mode is not None else [0, 1]
-    zones = process_zones(joint)[modes]
-    thinnest = min(joint.lower.thickness, joint.upper.thickness)
-    coarse = rule.longest * thinnest
-    # A stiff bond makes the crack tip nearly singular before any damage; a compliant one spreads it.
-    spread = min(s.transverse_modulus for s in (joint.lower, joint.upper)) / joint.bond.stiffness[0]
-    elastic = float(np.clip(spread, thinnest / 6, thinnest))
-    needed = min(*np.array([zones.min(), 4 * elastic, np.ptp(outline.bonded) / 4]) / rule.per_zone, coarse)
-    size = options.size or needed / options.refine
-    along = Spacing(*outline.bonded, size, options.size or coarse / options.refine, 0.35 / options.refine)
-    breaks = [*outline.lower, *outline.upper, *outline.bonded, *outline.marks]
-
-    def through(section: Section) -> Spacing:
-        thickest = section.thickness / rule.layers / options.refine
-        first = thickest if options.size and options.layers else min(needed / options.refine, size, thickest)
-        return Spacing(0, 0, first, thickest, rule.growth / options.refine)
-
-    lower_faces = joint.lower.faces - joint.lower.thickness
-    sides = [(through(joint.lower), list(lower_faces)), (through(joint.upper), list(joint.upper.faces))]
-    rows = [max(options.layers or spacing.count(faces), len(faces) - 1) for spacing, faces in sides]
-    _check_limits(joint, along.count(breaks), sum(rows), size)
-    lower_ys, upper_ys = (spacing.lines(faces, options.layers) for spacing, faces in sides)
-    lower_ys[-1] = 0.0
-
-    _, plateau_end, final = joint.bond.corners()
-    softening = (zones * (1 - plateau_end / final)[modes]).min()
-    points = 2 * int(np.clip(np.ceil(4 * size / softening), order(options.element), 16))
-
-    warnings = []
-    return Grid(along.lines(breaks), lower_ys, upper_ys, size, points, tuple(warnings))
+def _coarseness(joint: Joint, excess: float, slenderness: float, rows: list[int], needed: float) -> Iterator[str]:
+    options = joint.case.mesh
+    rule = _RULES[options.element]
+    if excess > _TOO_COARSE:
+        mend = f"Lower mesh.size to {needed:.2g} mm, or leave it out" if options.size else "Raise mesh.refine to 1"
+        yield f"The mesh is too coarse for this cohesive law, so loads may come out too high. {mend}."
+    if slenderness > 2 * rule.longest or min(rows) < rule.least_layers:
+        longest = rule.longest * min(joint.lower.thickness, joint.upper.thickness)
+        yield (
+            f"This mesh of {options.element} elements makes the adherends too stiff. Use mesh.layers of "
+            f"{rule.layers} or more and mesh.size of {longest:.2g} mm or less, or leave out [mesh]."
+        )
+    if options.layers and max(rows) > options.layers:
+        yield f"mesh.layers is raised to {max(rows)} where needed, so that unlike plies have elements of their own."
 
 
 def _check_limits(joint: Joint, columns: int, rows: int, size: float) -> None:
-    element = joint.case.mesh.element
-    per_column = (rows + 2) * {"quad8": 6, "tri6": 8}.get(element, 2)
+    options = joint.case.mesh
+    per_column = (rows + 2) * {"quad8": 6, "tri6": 8}.get(options.element, 2)
     dofs = columns * per_column
-    factor = 8 * dofs * per_column * 2
-    if dofs > MAX_DOFS or factor > MAX_FACTOR_BYTES:
-        options = joint.case.mesh
-        mend = "raise mesh.size" if options.size else "lower mesh.refine" if options.refine > 1 else ""
+    factor = 16 * dofs * per_column
+    if dofs <= MAX_DOFS and factor <= MAX_FACTOR_BYTES:
+        return
+    if options.size or options.layers:
+        mend = "raise mesh.size or lower mesh.layers"
+    elif options.refine > 1 or options.element != "quad8":
+        mend = "lower mesh.refine, or use the default element"
+    else:
         mend = (
-            mend
-            or f"the law asks for elements of {size:.3g} mm: check its strength and toughness, shorten the bond"
+            f"this joint needs elements of {size:.3g} mm, so check bond.strength, bond.toughness and the "
+            "adherends, or shorten the bond"
         )
-        problem = (
-            f"mesh: {columns:,} by {rows:,} elements make about {dofs:,} dofs and {factor / 1e9:,.1f} GB of factors, "
-            f"over the limit of {MAX_DOFS:,} dofs or {MAX_FACTOR_BYTES / 1e9:g} GB; {mend}, or use fewer layers"
-        )
-        raise InputError(with_suspicions(problem, joint.case))
+    problem = (
+        f"mesh: {columns:,} by {rows:,} elements make about {dofs:,} dofs and {factor / 1e9:,.1f} GB of "
+        f"factors, over the limit of {MAX_DOFS:,} dofs or {MAX_FACTOR_BYTES / 1e9:g} GB; {mend}"
+    )
+    raise InputError(with_suspicions(problem, joint.case))

@@ -57,9 +57,7 @@ class BeamTest:
         return cls(beam, 0.0, 1.0, span / 2)
 
     @classmethod
-    def mmb(
-        cls, beam: Beam, span: float, lever: float, weight: float = 0.0, centre: float = 0.0
-    ) -> "BeamTest":
+    def mmb(cls, beam: Beam, span: float, lever: float, weight: float = 0.0, centre: float = 0.0) -> "BeamTest":
         """A lever shorter than a third of the half-span does not open the crack, and is beyond this theory."""
         half = span / 2
         opening, dead_opening = (3 * lever - half) / (4 * half), weight * (3 * centre - half) / (4 * half)

@@ -94,9 +94,7 @@ def _constants(keys: dict[str, Any], where: str, warnings: list[str]) -> dict[st
     if not keys.keys() & ORTHOTROPIC:
         for key in ISOTROPIC:
             if key not in keys:
-                raise BadKey(
-                    f"{where}.{key}", "missing; give E and nu, or E1, E2, nu12 and G12, or a material"
-                )
+                raise BadKey(f"{where}.{key}", "missing; give E and nu, or E1, E2, nu12 and G12, or a material")
         check_poisson(keys["nu"], where)
         return {}
     known = {key: keys[key] for key in ORTHOTROPIC if key in keys}

@@ -67,9 +67,7 @@ def filled_bond(
     """`adhesive` is already filled."""
     name = table.material
     if name and not find_material(name).bond:
-        raise BadKey(
-            "bond.material", f"the library has no bond properties for {name}; give strength and toughness"
-        )
+        raise BadKey("bond.material", f"the library has no bond properties for {name}; give strength and toughness")
     if not name and adhesive and not (table.strength and table.toughness):
         name = adhesive.material
     keys: dict[str, Any] = {"law": "triangular"} | (find_material(name).bond if name else {}) | table.given()
@@ -92,7 +90,8 @@ def filled_bond(
         keys["stiffness"] = springs or _penalty_stiffness(keys["strength"], keys["toughness"], sections)
     elif springs and not np.allclose(springs, table.stiffness):
         warnings.append("bond.stiffness is used, and the [adhesive] table has no effect; remove one of them.")
-    bond = BondProperties(**{key: tuple(v) if isinstance(v, list) else v for key, v in keys.items()})
+    keys |= {key: tuple(value) for key, value in keys.items() if isinstance(value, list)}
+    bond = BondProperties(**keys)
     if not isinstance(bond.law, CustomLaw):
         _check_law(bond)
     return bond
@@ -118,12 +117,10 @@ def _check_law(bond: BondProperties) -> None:
     onset, plateau_end, final = bond.corners()
     elastic = 0.5 * onset * bond.strength
     for mode, name in enumerate(_MODES):
-        if bond.toughness[mode] <= elastic[mode] * (1 + 1e-6) or (
-            bond.law == "trapezoidal"
-            and bond.toughness[mode] < 2 * elastic[mode]
-            and plateau_end[mode] < onset[mode]
-        ):
-            least = elastic[mode] * (1 if bond.toughness[mode] <= elastic[mode] * (1 + 1e-6) else 2)
+        least = elastic[mode]
+        if bond.toughness[mode] > least and plateau_end[mode] < onset[mode]:
+            least *= 2  # the symmetric trapezoid's rise and fall; any other has its own message below
+        if bond.toughness[mode] <= least * (1 + 1e-6):
             raise BadKey(
                 "bond.toughness",
                 f"{bond.toughness[mode]:g} N/mm in {name} is too small for the strength {bond.strength[mode]:g} MPa "

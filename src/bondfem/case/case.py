@@ -89,9 +89,7 @@ class Joint:
         filled = case.model_copy(
             update={
                 "specimen": case.specimen.filled(beam),
-                "adherend": adherends["lower"]
-                if adherends["lower"] == adherends["upper"]
-                else Adherend(**adherends),
+                "adherend": adherends["lower"] if adherends["lower"] == adherends["upper"] else Adherend(**adherends),
                 "adhesive": adhesive,
                 "bond": Bond.model_construct(**vars(bond)),
                 "analysis": case.analysis.replace(geometry=geometry),

@@ -73,12 +73,8 @@ def _parse(text: str, path: Path) -> dict[str, Any]:
     elif "overwrite" in problem or "twice" in problem:
         mend = "a key or table may appear only once"
     else:
-        mend = (
-            'write key = value, with text and units in quotes ("70 GPa") and a digit on each side of a point'
-        )
-    raise InputError(
-        f"{path}: not valid TOML: {problem}" + (f"\n  {line}" if line else "") + f"\n  Mend: {mend}"
-    )
+        mend = 'write key = value, with text and units in quotes ("70 GPa") and a digit on each side of a point'
+    raise InputError(f"{path}: not valid TOML: {problem}" + (f"\n  {line}" if line else "") + f"\n  Mend: {mend}")
 
 
 def _override(tables: dict[str, Any], key: str, value: Any, path: Path) -> None:

@@ -50,9 +50,7 @@ def _law(value: Any) -> Any:
     if isinstance(value, CustomLaw) or value in ("triangular", "trapezoidal"):
         return value
     if value == "custom":
-        raise ValueError(
-            "this case was run with a law from a script; run that script, or name a built-in law"
-        )
+        raise ValueError("this case was run with a law from a script; run that script, or name a built-in law")
     if value == "tabular":
         raise ValueError("not available in this version; use triangular or trapezoidal")
     raise ValueError(suggest(str(value), ["triangular", "trapezoidal"]))
@@ -138,12 +136,10 @@ class Bond(Table):
 class Analysis(Table):
     """`displacement` is the end value or a list of turning points; without it the run goes on to failure."""
 
-    kind: Annotated[Literal["debonding"], _only(["debonding"], ["fracture", "corner", "closed-form"])] = (
-        "debonding"
+    kind: Annotated[Literal["debonding"], _only(["debonding"], ["fracture", "corner", "closed-form"])] = "debonding"
+    displacement: Annotated[tuple[Travel, ...], BeforeValidator(_as_list), AfterValidator(_turning_points)] | None = (
+        None
     )
-    displacement: (
-        Annotated[tuple[Travel, ...], BeforeValidator(_as_list), AfterValidator(_turning_points)] | None
-    ) = None
     steps: Annotated[int, COUNT, Field(ge=1, le=MAX_STEPS)] = 50
     geometry: Literal["linear", "nonlinear"] | None = None
     plane: Plane = "strain"

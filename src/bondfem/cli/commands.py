@@ -15,9 +15,7 @@ if TYPE_CHECKING:
     from bondfem.analyses.sizing import Grid
     from bondfem.case.case import Joint
 
-app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
-)
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
 def _show_version(wanted: bool) -> None:
@@ -33,9 +31,7 @@ Settings = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the summary, and nothing else, as JSON.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")]
-Version = Annotated[
-    bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
-]
+Version = Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")]
 
 
 @app.callback()
@@ -46,9 +42,7 @@ def bondfem(version: Version = False) -> None:
 @app.command()
 def run(
     case: CaseFile,
-    output: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="DIR", help="Default: NAME_results.")
-    ] = None,
+    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="DIR", help="Default: NAME_results.")] = None,
     settings: Settings = None,
     as_json: Json = False,
     no_report: Annotated[bool, typer.Option("--no-report", help="Write no page and no field files.")] = False,
@@ -82,11 +76,7 @@ def run(
         rows = headlines(result) | {
             "Results" if no_report else "Report": str(folder / ("" if no_report else "report.html"))
         }
-        say(
-            "\n".join(
-                [result.case.title or case.name, result.message, *(f"  {k:<19}{v}" for k, v in rows.items())]
-            )
-        )
+        say("\n".join([result.case.title or case.name, result.message, *(f"  {k:<19}{v}" for k, v in rows.items())]))
     if result.status == "stopped":
         say(f"{result.message} These partial results are saved in {folder}.", error=True)
         if moved:
@@ -97,19 +87,13 @@ def run(
 @app.command()
 def example(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The example to write.")] = None,
-    output: Annotated[
-        Path, typer.Option("-o", "--output", metavar="PATH", help="A folder or a file name.")
-    ] = Path(),
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="PATH", help="A folder or a file name.")] = Path(),
     quiet: Quiet = False,
 ) -> None:
     """List the shipped examples, or write one out to edit."""
     with plain_errors():
         if name is None:
-            say(
-                "\n".join(
-                    f"{key:<22}{examples.describe(file)}" for key, file in examples.example_files().items()
-                )
-            )
+            say("\n".join(f"{key:<22}{examples.describe(file)}" for key, file in examples.example_files().items()))
             return
         written = examples.write_example(name, output)
         if not quiet:
@@ -119,9 +103,7 @@ def example(
 @app.command()
 def mesh(
     case: CaseFile,
-    output: Annotated[
-        Path, typer.Option("-o", "--output", metavar="FILE", help="A .msh, .vtu or .inp file.")
-    ],
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="A .msh, .vtu or .inp file.")],
     settings: Settings = None,
     as_json: Json = False,
     quiet: Quiet = False,
@@ -144,9 +126,7 @@ def mesh(
 @app.command()
 def view(
     results: Annotated[Path, typer.Argument(metavar="RESULTS", help="A results folder.")],
-    screenshot: Annotated[
-        Path | None, typer.Option(metavar="FILE.png", help="Save the last step instead.")
-    ] = None,
+    screenshot: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Save the last step instead.")] = None,
 ) -> None:
     """Open the fields in a window, with a slider over the steps."""
     with plain_errors():
@@ -161,10 +141,7 @@ def materials() -> None:
     from bondfem.materials.library import library
 
     for entry in library():
-        tables = [
-            ", ".join(f"{k} = {json.dumps(v)}" for k, v in part.items())
-            for part in (entry.elastic, entry.bond)
-        ]
+        tables = [", ".join(f"{k} = {json.dumps(v)}" for k, v in part.items()) for part in (entry.elastic, entry.bond)]
         say("\n  ".join([entry.name, *filter(None, tables), f"Source: {entry.source}"]))
 
 

@@ -17,11 +17,7 @@ def example_files() -> dict[str, Path]:
 
 def describe(file: Path) -> str:
     text = file.read_text(encoding="utf-8")
-    return (
-        tomllib.loads(text)["title"]
-        if file.suffix == ".toml"
-        else "Script: " + text.split("\n")[0].strip('"')
-    )
+    return tomllib.loads(text)["title"] if file.suffix == ".toml" else "Script: " + text.split("\n")[0].strip('"')
 
 
 def write_example(name: str, destination: Path) -> Path:
@@ -35,13 +31,9 @@ def write_example(name: str, destination: Path) -> Path:
     target = destination if destination.suffix == source.suffix else destination / source.name
     try:
         if target.exists() and target.read_bytes() != source.read_bytes():
-            raise InputError(
-                f"{target}: already exists and differs; move it, or choose another place with -o"
-            )
+            raise InputError(f"{target}: already exists and differs; move it, or choose another place with -o")
         target.parent.mkdir(parents=True, exist_ok=True)
         target.write_bytes(source.read_bytes())
     except OSError as error:
-        raise InputError(
-            f"{target}: cannot be written ({error.strerror}); choose another place with -o"
-        ) from None
+        raise InputError(f"{target}: cannot be written ({error.strerror}); choose another place with -o") from None
     return target

@@ -16,9 +16,7 @@ class Section:
     stiffnesses: Floats  # (layers, 4, 3), as from Elastic.stiffness
 
     @classmethod
-    def stack(
-        cls, material: Elastic, thickness: float, plane: Plane, angles: tuple[float, ...] = (0.0,)
-    ) -> "Section":
+    def stack(cls, material: Elastic, thickness: float, plane: Plane, angles: tuple[float, ...] = (0.0,)) -> "Section":
         by_angle = {angle: material.stiffness(plane, angle) for angle in set(angles)}
         plies = np.array([by_angle[angle] for angle in angles])
         changes = np.abs(np.diff(plies, axis=0)).max(axis=(1, 2), initial=0) > 1e-9 * plies.max()
@@ -64,4 +62,4 @@ class Section:
         )
 
     def _compliance(self, index: int) -> Floats:
-        return np.linalg.inv(self.stiffnesses[:, :3])[:, index, index]
+        return np.linalg.inv(self.stiffnesses[:, :3])[:, index, index].astype(float)

@@ -126,9 +126,7 @@ def _dissipation(state: Floats, opening: float, slip: float, damage: float, p: F
         end, middle = (stretch + 1) / _STRETCHES, (stretch + 0.5) / _STRETCHES
         d = damage
         if end < 1:
-            d = min(
-                d, _damage(state[2] + end * (opening - state[2]), state[3] + end * (slip - state[3]), p)[0]
-            )
+            d = min(d, _damage(state[2] + end * (opening - state[2]), state[3] + end * (slip - state[3]), p)[0])
         if d > reached:
             e1 = p[0] * max(state[2] + middle * (opening - state[2]), 0.0) ** 2
             e2 = p[1] * (state[3] + middle * (slip - state[3])) ** 2
@@ -139,9 +137,7 @@ def _dissipation(state: Floats, opening: float, slip: float, damage: float, p: F
 
 
 @kernel
-def _respond(
-    jump: Floats, p: Floats, state: Floats, traction: Floats, tangent: Floats, trial: Floats
-) -> None:
+def _respond(jump: Floats, p: Floats, state: Floats, traction: Floats, tangent: Floats, trial: Floats) -> None:
     for i in range(len(jump)):
         opening, slip = jump[i, 0], jump[i, 1]
         damage, dissipated, d1, d2 = state[i, 0], state[i, 1], 0.0, 0.0

@@ -64,9 +64,7 @@ def gmsh_grid(columns: int, rows: int, quads: bool, order: int) -> Floats:
     }
     with gmsh_model({key: float(value) for key, value in options.items()}) as gmsh:
         geo = gmsh.model.geo
-        corners = [
-            geo.addPoint(2 * columns * i, 2 * rows * j, 0) for i, j in [(0, 0), (1, 0), (1, 1), (0, 1)]
-        ]
+        corners = [geo.addPoint(2 * columns * i, 2 * rows * j, 0) for i, j in [(0, 0), (1, 0), (1, 1), (0, 1)]]
         sides = [geo.addLine(corners[k], corners[(k + 1) % 4]) for k in range(4)]
         surface = geo.addPlaneSurface([geo.addCurveLoop(sides)])
         for side, cells in zip(sides, [columns, rows] * 2, strict=True):

@@ -41,10 +41,7 @@ class Spacing:
     def _spans(self, breaks: Sequence[float]) -> list[tuple[float, float, int]]:
         ordered = np.unique(breaks)
         ordered = ordered[np.r_[True, np.diff(ordered) > 1e-10 * np.ptp(ordered)]]
-        return [
-            (a, b, max(1, int(np.ceil(self._measure(b) - self._measure(a) - 1e-6))))
-            for a, b in pairwise(ordered)
-        ]
+        return [(a, b, max(1, int(np.ceil(self._measure(b) - self._measure(a) - 1e-6)))) for a, b in pairwise(ordered)]
 
     @property
     def _ramp(self) -> float:

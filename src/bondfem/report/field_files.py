@@ -43,7 +43,7 @@ def _frame(fields: Fields, step: int) -> meshio.Mesh:
         np.pad(np.r_[mesh.points, bond.position], ((0, 0), (0, 1))),
         [(kind, connectivity.astype(np.int32)) for kind, connectivity in cells],
         point_data={
-            "displacement": joined(fields.displacement(step), bond.displacement, 3),
+            "displacement": joined(fields.displacement(step), bond.displacement.mean(axis=0), 3),
             "stress": joined(fields.stress(step)[:, [0, 1, 3, 2]], None, 6),  # VTK's order: xx yy zz xy yz xz
             "damage": joined(None, bond.damage[:, None], 1)[:, 0],
             "traction": joined(None, bond.traction, 2),

@@ -37,9 +37,7 @@ def check_folder(folder: Path) -> None:
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         if not nearest.is_dir() or (folder / "fields").is_file():
             blocker = folder / "fields" if nearest.is_dir() else nearest
-            raise InputError(
-                f"{blocker}: is a file, so the results cannot go in {folder}; choose another folder"
-            )
+            raise InputError(f"{blocker}: is a file, so the results cannot go in {folder}; choose another folder")
         tempfile.TemporaryFile(dir=nearest).close()
         clashes = _result_files(folder)
     except OSError as error:
@@ -62,9 +60,7 @@ def save_results(result: "Debonding", folder: Path, report: bool) -> Path | None
             with deferred_interrupt():
                 _swap(folder, Path(scratch, "new"), aside)
     except OSError as error:
-        raise InputError(
-            f"{folder}: the results could not be written ({error}); free it or choose another"
-        ) from None
+        raise InputError(f"{folder}: the results could not be written ({error}); free it or choose another") from None
     return aside if keep else None
 
 

@@ -6,6 +6,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.tri import Triangulation
 
 from bondfem.analyses.fields import Fields
 from bondfem.analyses.result import Debonding
@@ -22,11 +23,11 @@ def joint_figure(result: Debonding) -> Figure:
     length, thickness = np.ptp(points, axis=0)
     largest = max(float(np.abs(fields.displacement(step)).max()) for step, _ in shown)
     magnify = _round_down(0.02 * length / largest) if largest > 0 else 1
-    stretch = _round_down(0.09 * length / (thickness + largest * magnify))
+    stretch = _round_down(0.2 * length / (thickness + largest * magnify))
     stresses = [fields.stress(step)[:, 0] for step, _ in shown]
     # The very highest stresses sit in the corners, and would wash out the rest.
     limit = max(float(np.quantile(np.abs(stresses), 0.995)), 1e-9)
-    stress_colours = ScalarMappable(Normalize(-limit, limit), "PuOr_r")
+    stress_colours = ScalarMappable(Normalize(-limit, limit), "PRGn")
 
     figure = new_figure(1.0 + 2.1 * len(shown))
     axes = figure.subplots(len(shown), 1, sharex=True, squeeze=False)[:, 0]
@@ -39,34 +40,27 @@ def joint_figure(result: Debonding) -> Figure:
     scales = [f"displacements × {magnify}"] * (magnify > 1) + [f"heights × {stretch}"] * (stretch > 1)
     axes[-1].set_xlabel("x (mm); " + (", ".join(scales) or "to scale"))
     figure.colorbar(_DAMAGE, ax=list(axes), label="Damage in the bond (black: cracked)", aspect=35, pad=0.01)
-    figure.colorbar(
-        stress_colours, ax=list(axes), label="Stress along x (MPa)", aspect=35, pad=0.01, extend="both"
-    )
+    figure.colorbar(stress_colours, ax=list(axes), label="Stress along x (MPa)", aspect=35, pad=0.01, extend="both")
     return figure
 
 
-def _draw(
-    ax: Axes, fields: Fields, step: int, magnify: float, stress: Floats, colours: ScalarMappable
-) -> None:
+def _draw(ax: Axes, fields: Fields, step: int, magnify: float, stress: Floats, colours: ScalarMappable) -> None:
     moved = fields.mesh.points + magnify * fields.displacement(step)
     rings = _rings(fields.mesh)
-    triangles = np.concatenate(
-        [ring[:, [0, k, k + 1]] for ring in rings for k in range(1, ring.shape[1] - 1)]
-    )
-    ax.tripcolor(*moved.T, triangles, stress, shading="gouraud", cmap=colours.cmap, norm=colours.norm)
+    triangles = np.concatenate([ring[:, [0, k, k + 1]] for ring in rings for k in range(1, ring.shape[1] - 1)])
+    cells = Triangulation(moved[:, 0], moved[:, 1], triangles)
+    ax.tripcolor(cells, stress, shading="gouraud", cmap=colours.cmap, clim=colours.get_clim())
     ax.add_collection(LineCollection(list(moved[_outline(rings)]), colors="#374151", linewidths=0.5))
 
     bond = fields.bond(step)
-    line = bond.position + magnify * bond.displacement
-    segments, damage = np.stack([line[:-1], line[1:]], axis=1), bond.damage[1:]
+    damage = bond.damage[1:]
     damaged, cracked = (damage > 0) & (damage < 1), (damage >= 1) & ~bond.precracked[1:]
-    ax.add_collection(
-        LineCollection(list(segments[cracked]), colors="black", linewidths=1.5, capstyle="projecting")
-    )
-    tints = _DAMAGE.to_rgba(damage[damaged])
-    ax.add_collection(
-        LineCollection(list(segments[damaged]), colors=tints, linewidths=4, capstyle="projecting")
-    )
+    for face in bond.position + magnify * bond.displacement:
+        segments = np.stack([face[:-1], face[1:]], axis=1)
+        for where, colour, width in ((cracked, "black", 1.5), (damaged, _DAMAGE.to_rgba(damage[damaged]), 4)):
+            ax.add_collection(
+                LineCollection(list(segments[where]), colors=colour, linewidths=width, capstyle="projecting")
+            )
 
 
 def _rings(mesh: Mesh) -> list[Ints]:
@@ -76,9 +70,7 @@ def _rings(mesh: Mesh) -> list[Ints]:
 
 def _outline(rings: list[Ints]) -> Ints:
     """The edges that only one cell has."""
-    edges = np.concatenate(
-        [np.stack([ring, np.roll(ring, 1, axis=1)], axis=2).reshape(-1, 2) for ring in rings]
-    )
+    edges = np.concatenate([np.stack([ring, np.roll(ring, 1, axis=1)], axis=2).reshape(-1, 2) for ring in rings])
     edges, counts = np.unique(np.sort(edges, axis=1), axis=0, return_counts=True)
     return edges[counts == 1]
 

@@ -31,12 +31,8 @@ def moments(result: Debonding) -> list[tuple[int, str]]:
         if curve.load[-1] < 0.05 * result.highest_load:  # nothing is left to see
             later = [step for step in fields.steps if step > fields.peak_step]
             del shown[fields.steps[-1]]
-            shown[min(later, key=lambda step: abs(curve.load[step] - result.highest_load / 2))] = (
-                "After the peak"
-            )
-    return [
-        (s, f"{when}: {curve.load[s]:.5g} N, {curve.displacement[s]:.4g} mm") for s, when in shown.items()
-    ]
+            shown[min(later, key=lambda step: abs(curve.load[step] - result.highest_load / 2))] = "After the peak"
+    return [(s, f"{when}: {curve.load[s]:.5g} N, {curve.displacement[s]:.4g} mm") for s, when in shown.items()]
 
 
 def beam_theory(result: Debonding) -> tuple[Floats, Floats] | None:

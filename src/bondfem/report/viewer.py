@@ -23,9 +23,7 @@ def field_files(results: Path) -> dict[int, Path]:
     except (OSError, ElementTree.ParseError, KeyError, ValueError):
         files = {}
     if not files or not all(file.is_file() for file in files.values()):
-        raise InputError(
-            f"{folder}: its field files are missing or damaged; run the case again without --no-report"
-        )
+        raise InputError(f"{folder}: its field files are missing or damaged; run the case again without --no-report")
     return files
 
 

@@ -26,9 +26,7 @@ class Assembly:
         self.unknown[self.unknown < 0] = self.size
 
         self.solids = [
-            Solids(
-                b.element, mesh.points[b.nodes], b.region, model.stiffness, model.width, model.large_rotations
-            )
+            Solids(b.element, mesh.points[b.nodes], b.region, model.stiffness, model.width, model.large_rotations)
             for b in mesh.blocks
         ]
         self.solid_dofs = [self._unknowns_of(block.nodes) for block in mesh.blocks]
@@ -36,9 +34,7 @@ class Assembly:
         along_x = np.argsort(mesh.points[bondline.nodes, 0].mean(axis=1), kind="stable")
         self.faces = _oriented(mesh, bondline.nodes[along_x])
         first_face = self.faces[:, : self.faces.shape[1] // 2]
-        self.interfaces = Interfaces(
-            mesh.points[first_face], bondline.points, model.width, model.large_rotations
-        )
+        self.interfaces = Interfaces(mesh.points[first_face], bondline.points, model.width, model.large_rotations)
         self.interface_dofs = self._unknowns_of(self.faces)
         self.precracked = np.repeat(bondline.cracked[along_x], bondline.points)
 
@@ -119,9 +115,7 @@ def _oriented(mesh: Mesh, faces: Ints) -> Ints:
         corners = mesh.points[block.nodes]
         towards_centre = corners.mean(axis=1, keepdims=True) - corners
         for axis in range(2):
-            inward[:, axis] += np.bincount(
-                block.nodes.ravel(), towards_centre[..., axis].ravel(), len(inward)
-            )
+            inward[:, axis] += np.bincount(block.nodes.ravel(), towards_centre[..., axis].ravel(), len(inward))
     half = faces.shape[1] // 2
     along = mesh.points[faces[:, 1]] - mesh.points[faces[:, 0]]
     inside = inward[faces[:, :half]].sum(axis=1) - inward[faces[:, half:]].sum(axis=1)

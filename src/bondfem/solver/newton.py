@@ -151,9 +151,7 @@ class Newton:
         if search.snapping:
             self._trial.keep_softening(window)
             if search.control.kind == "dissipation":
-                search.control = Control(
-                    "dissipation", max(search.control.value, self._trial.release(window))
-                )
+                search.control = Control("dissipation", max(search.control.value, self._trial.release(window)))
         return damping
 
     def _advance(self, search: _Search, window: Window, correction: Floats, response: Floats) -> float:
@@ -164,9 +162,7 @@ class Newton:
         if control.kind == "load":
             return (control.value - search.load - correction[-1]) / response[-1]
         slope = self._trial.release_slope(search.x, window)
-        return (control.value - self._trial.release(window) - (slope * correction).sum()) / (
-            slope * response
-        ).sum()
+        return (control.value - self._trial.release(window) - (slope * correction).sum()) / (slope * response).sum()
 
     def _obeys(self, search: _Search, window: Window) -> bool:
         control = search.control

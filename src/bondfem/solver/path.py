@@ -29,9 +29,7 @@ class _Peaks:
     seen: int = 0
     record: int = 0  # the highest load
     fell: bool = False  # whether the load has since fallen measurably
-    passed: int = (
-        0  # the last record that a clear fall followed; less than that is a ripple on a rising curve
-    )
+    passed: int = 0  # the last record that a clear fall followed; less than that is a ripple on a rising curve
 
     def after(self, steps: list[Step]) -> "_Peaks":
         """The same, one step on."""
@@ -41,9 +39,7 @@ class _Peaks:
             return _Peaks(index, index, False, self.passed)
         falling = step.loading and step.load < before.load and step.dissipated > before.dissipated
         fall = 1 - step.load / top if falling and top > 0 else 0.0
-        return _Peaks(
-            index, self.record, self.fell or fall > 1e-3, self.record if fall > 1e-2 else self.passed
-        )
+        return _Peaks(index, self.record, self.fell or fall > 1e-3, self.record if fall > 1e-2 else self.passed)
 
 
 class Path:
@@ -87,9 +83,7 @@ class Path:
         self.highest_load = max(step.load for step in self.steps)
 
     def _append(self, state: State, work: float, loading: bool) -> None:
-        travel = (
-            self.steps[-1].travel + abs(state.displacement - self.now.displacement) if self.steps else 0.0
-        )
+        travel = self.steps[-1].travel + abs(state.displacement - self.now.displacement) if self.steps else 0.0
         self.steps.append(
             Step(
                 state.displacement - self.origin,

@@ -41,11 +41,7 @@ class Trial:
         """Let the points that are now softening or failed keep their damage for the rest of this step."""
         at = self._points(window)
         tangent, history = self._tangent[at], self._history[at]
-        soft = (
-            (tangent[:, 0, 0] + tangent[:, 1, 1] < 0)
-            | (np.linalg.det(tangent) < 0)
-            | (history[:, DAMAGE] >= 1)
-        )
+        soft = (tangent[:, 0, 0] + tangent[:, 1, 1] < 0) | (np.linalg.det(tangent) < 0) | (history[:, DAMAGE] >= 1)
         self._base = self._base.copy()
         self._base[at][soft] = history[soft]
 
@@ -58,9 +54,7 @@ class Trial:
         self._integrate(x, window, self._traction, force)
 
     def renew_tangents(self, x: Floats, window: Window) -> None:
-        self._integrate(
-            x, window, self._traction, self._unused_force, self._tangent, self._assembly.interface_matrices
-        )
+        self._integrate(x, window, self._traction, self._unused_force, self._tangent, self._assembly.interface_matrices)
 
     def move(self, x: Floats, window: Window, force: Floats) -> None:
         """Evaluate at a new x, and add to `force` what the tangent failed to predict. For small rotations."""
@@ -76,7 +70,7 @@ class Trial:
         """Which of the window's elements are gaining damage."""
         at = self._points(window)
         gaining = self._history[at, DISSIPATED] > self.start.history[at, DISSIPATED]
-        return gaining.reshape(-1, self._elements.points).any(axis=1)
+        return np.asarray(gaining.reshape(-1, self._elements.points).any(axis=1))
 
     def release(self, window: Window) -> float:
         """The area swept between the secants at the start and now: the step's dissipation, to first order."""
@@ -88,9 +82,7 @@ class Trial:
         """The slope of `release` with the window's unknowns."""
         at, slope = self._points(window), self._assembly.zeros()
         jump, tangent = self.start.jump[at], self._tangent[at]
-        self._scratch[at] = (
-            self.start.traction[at] - tangent[:, 0] * jump[:, :1] - tangent[:, 1] * jump[:, 1:]
-        )
+        self._scratch[at] = self.start.traction[at] - tangent[:, 0] * jump[:, :1] - tangent[:, 1] * jump[:, 1:]
         self._integrate(x, window, self._scratch, slope)
         return 0.5 * slope[window.unknowns]
 
@@ -112,9 +104,7 @@ class Trial:
     def _points(self, window: Window) -> slice:
         return slice(window.first * self._elements.points, window.last * self._elements.points)
 
-    def _integrate(
-        self, x: Floats, window: Window, traction: Floats, force: Floats, *tangents: Floats
-    ) -> None:
+    def _integrate(self, x: Floats, window: Window, traction: Floats, force: Floats, *tangents: Floats) -> None:
         self._elements.integrate(
             x, self._assembly.interface_dofs, window.first, window.last, traction, force, *tangents
         )

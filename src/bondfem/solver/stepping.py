@@ -12,6 +12,7 @@ from enum import Enum, auto
 import numpy as np
 
 from bondfem.arrays import Pair
+from bondfem.materials.cohesive import DAMAGE
 from bondfem.solver.newton import Control, Newton
 from bondfem.solver.path import Path
 from bondfem.solver.state import State
@@ -19,6 +20,7 @@ from bondfem.solver.state import State
 MAX_PATH_STEPS = 50_000
 
 _BALANCE = 4e-3  # a step's energy error, over what it dissipates
+_BALANCE_WORK = 1e-3  # or over its work
 _BALANCE_FLOOR = 5e-5  # and over all the work so far
 _PEAK = 1e-3  # the change of load in the steps on both sides of a peak, over the peak
 _LOAD_STEP = 0.05  # the largest fall of load, over the highest load
@@ -77,8 +79,12 @@ class Stepper:
             while self._left(leg):
                 self._step(leg)
                 yield
-                if self._separated() or path.now.failed_area >= loading.final_area:
-                    self.ending = Ending.SEPARATION if self._separated() else Ending.CRACK
+                if self._separated():
+                    self._break_last_ligament(leg)
+                    self.ending = Ending.SEPARATION
+                    return
+                if path.now.failed_area >= loading.final_area:
+                    self.ending = Ending.CRACK
                     return
                 if len(path.steps) > MAX_PATH_STEPS:
                     raise Stalled(f"the limit of {MAX_PATH_STEPS:,} steps was reached")
@@ -99,6 +105,20 @@ class Stepper:
         spent = now.load < min(before.load, _SEPARATED * self.path.highest_load)
         return now.loading and spent and now.dissipated > before.dissipated
 
+    def _break_last_ligament(self, leg: _Leg) -> None:
+        """With next to no load left, end on a state where every point has failed, if one lies just ahead.
+
+        None does where the last of the bond acts as a hinge, as in a DCB.
+        """
+        now, (before, after) = self.path.now, self._direction
+        guess = now.x + 2 * now.load / (before.load - after.load) * (after.x - before.x)
+        for share in (0.003, 0.03) if now.history[:, DAMAGE].min() < 1 else ():
+            control = Control("displacement", now.displacement + min(share * abs(now.displacement), self._left(leg)))
+            state = self._newton.solve(now, guess, control, self._least_load, patience=10)
+            if state and state.history[:, DAMAGE].min() >= 1 and self._imbalance(state) <= 3:
+                self.path.commit(state, True)
+                return
+
     def _settle(self) -> None:
         """Start the path from equilibrium under the dead load."""
         rest, dead_load = self._newton.rest, self._newton.assembly.dead_load
@@ -117,7 +137,11 @@ class Stepper:
         if first:
             size = max(1e-9 * np.ptp(assembly.model.mesh.points), 1e-2 * abs(now.displacement))
         control = Control("displacement", now.displacement + leg.sign * size)
-        probe = self._newton.solve(now, now.x, control, self._least_load, _PATIENT)
+        guess = now.x
+        if not self.path.steps[-1].loading:  # retrace the unloading: near zero load, only it tells which faces touch
+            before, after = self._direction
+            guess = now.x + leg.sign * size * (after.x - before.x) / (after.displacement - before.displacement)
+        probe = self._newton.solve(now, guess, control, self._least_load, _PATIENT)
         if probe is None:
             raise Stalled("no equilibrium was found, however small the step")
         self._direction, self._factor, self._by_dissipation = (now, probe), longest / size, False
@@ -144,12 +168,8 @@ class Stepper:
                 imbalance = self._imbalance(state) / 1.5**cut
                 if imbalance <= 1:
                     effort = self._newton.iterations - begun
-                    self._by_dissipation = control.kind == "dissipation" or (
-                        effort > 6 and state.load < now.load
-                    )
-                    growth = min(
-                        1.0 if cut else 2.0, 0.8 / np.sqrt(imbalance + 1e-9), max(10 / (effort + 1), 0.7)
-                    )
+                    self._by_dissipation = control.kind == "dissipation" or (effort > 6 and state.load < now.load)
+                    growth = min(1.0 if cut else 2.0, 0.8 / np.sqrt(imbalance + 1e-9), max(10 / (effort + 1), 0.7))
                     self._accept(leg, state, growth)
                     return
                 if imbalance < 8:  # too long a chord, rather than a leap that the other control might avoid
@@ -185,7 +205,7 @@ class Stepper:
         """The energy error of a step to this state, over what is allowed."""
         path, now = self.path, self.path.now
         work, lost = path.work_to(state), state.dissipated - now.dissipated
-        allowed = _BALANCE * lost + _BALANCE_FLOOR * max(path.most_work, path.steps[-1].work + abs(work))
+        allowed = max(_BALANCE * lost, _BALANCE_WORK * abs(work)) + _BALANCE_FLOOR * path.most_work
         return abs(work - (state.strain_energy - now.strain_energy) - lost) / allowed
 
     def _accept(self, leg: _Leg, state: State, growth: float) -> None:

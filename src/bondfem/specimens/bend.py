@@ -31,9 +31,7 @@ class BendSpecimen(Specimen):
 
     def outline(self) -> Outline:
         whole, middle = (-self.overhang, self.span + self.overhang), self.span / 2
-        return Outline(
-            whole, whole, (self.crack, whole[1]), (0, middle, self.span), self.crack, middle - self.crack
-        )
+        return Outline(whole, whole, (self.crack, whole[1]), (0, middle, self.span), self.crack, middle - self.crack)
 
     def _rollers(self, lower: Arm) -> tuple[Pattern, ...]:
         return lower.pin(0, X), lower.pin(0, Y), lower.pin(self.span, Y)

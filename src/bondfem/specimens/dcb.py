@@ -23,9 +23,7 @@ class DCB(Specimen):
     @model_validator(mode="after")
     def _crack_fits(self) -> Self:
         if self.crack > 0.999 * self.length:
-            raise BadKey(
-                "crack", f"{self.crack:g} mm leaves no bond; make it less than length, {self.length:g} mm"
-            )
+            raise BadKey("crack", f"{self.crack:g} mm leaves no bond; make it less than length, {self.length:g} mm")
         return self
 
     def outline(self) -> Outline:

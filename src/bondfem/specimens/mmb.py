@@ -30,18 +30,14 @@ class MMB(BendSpecimen):
         if (self.lever is None) == (self.mode_mix is None):
             raise BadKey("lever", "give exactly one of lever and mode_mix")
         if self.lever_weight and self.lever_centre is None:
-            raise BadKey(
-                "lever_centre", "missing; give the distance from mid-span to where lever_weight acts"
-            )
+            raise BadKey("lever_centre", "missing; give the distance from mid-span to where lever_weight acts")
         return self
 
     def filled(self, beam: Beam | None) -> Self:
         if self.mode_mix is None:
             return self
         if beam is None:
-            raise BadKey(
-                "specimen.mode_mix", "beam theory gives the mix for like arms only; give lever instead"
-            )
+            raise BadKey("specimen.mode_mix", "beam theory gives the mix for like arms only; give lever instead")
         try:
             return self.replace(lever=mmb_lever(beam, self.span, self.crack, self.mode_mix), mode_mix=None)
         except ValueError as error:

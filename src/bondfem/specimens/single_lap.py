@@ -31,13 +31,11 @@ class SingleLap(Specimen):
     def _parts_fit(self) -> Self:
         free = (self.length - self.overlap) / 2
         if self.overlap > 0.999 * self.length:
-            raise BadKey(
-                "overlap", f"{self.overlap:g} mm does not fit; make it less than length, {self.length:g} mm"
-            )
+            raise BadKey("overlap", f"{self.overlap:g} mm does not fit; make it less than length, {self.length:g} mm")
         if self.crack > 0.999 * self.overlap / 2:
             raise BadKey(
                 "crack",
-                f"{self.crack:g} mm at both ends leaves no bond; make it less than overlap / 2, {self.overlap / 2:g} mm",
+                f"{self.crack:g} mm at both ends leaves no bond; make it less than {self.overlap / 2:g} mm",
             )
         if self.grip > 0.999 * free:
             raise BadKey("grip", f"{self.grip:g} mm reaches the overlap; make it less than {free:g} mm")
@@ -48,18 +46,14 @@ class SingleLap(Specimen):
     def outline(self) -> Outline:
         start, end = (self.length - self.overlap) / 2, (self.length + self.overlap) / 2
         bonded = (start + self.crack, end - self.crack)
-        return Outline(
-            (0, end), (start, self.length), bonded, (self.grip, self.length - self.grip), 2 * self.crack
-        )
+        return Outline((0, end), (start, self.length), bonded, (self.grip, self.length - self.grip), 2 * self.crack)
 
     def supports(self, lower: Arm, upper: Arm) -> dict[str, Any]:
         if self.ends == "pinned":
             pins = lower.pin(0, X), lower.pin(0, Y), upper.pin(self.length, Y)
             return {"load": upper.pin(self.length, X), "constraints": pins}
         left, right = lower.across(0), upper.across(self.length)
-        held = np.r_[
-            left, right, lower.faces(0, self.grip), upper.faces(self.length - self.grip, self.length)
-        ]
+        held = np.r_[left, right, lower.faces(0, self.grip), upper.faces(self.length - self.grip, self.length)]
         return {
             "load": Pattern(2 * right[:1] + X, np.ones(1)),
             "fixed": np.r_[2 * left + X, 2 * held + Y],

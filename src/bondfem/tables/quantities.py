@@ -10,9 +10,7 @@ from pydantic import BeforeValidator
 
 _NUMBER = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*?)\s*")
 _UNIT = re.compile(r"[^\W\d]+(?:\^-?\d)?(?:\s*[*/ ]\s*[^\W\d]+(?:\^-?\d)?){0,4}")
-_TYPOGRAPHY = str.maketrans(
-    {"²": "2", "³": "3", "¹": "1", "⁻": "-", "−": "-", "·": "*", "\xa0": " ", "\u202f": " "}
-)
+_TYPOGRAPHY = str.maketrans({"²": "2", "³": "3", "¹": "1", "⁻": "-", "−": "-", "·": "*", "\xa0": " ", "\u202f": " "})
 
 
 @cache
@@ -51,9 +49,7 @@ def _read(value: Any, unit: str, example: str, least: float, most: float, zero: 
     if isinstance(value, str):
         value = _convert(value, unit, example)
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise ValueError(
-            "must be a number" + (f' in {unit}, or a string such as "{example}"' if unit else "")
-        )
+        raise ValueError("must be a number" + (f' in {unit}, or a string such as "{example}"' if unit else ""))
     if isinstance(value, float) and not math.isfinite(value):
         raise ValueError("must be a finite number")
     number: Any = value

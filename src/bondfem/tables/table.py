@@ -3,11 +3,16 @@
 import difflib
 import json
 from collections.abc import Mapping
-from typing import Any, ClassVar, Self, get_args
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from bondfem.errors import InputError
+
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
 
 _MOST_ERRORS = 8
 
@@ -20,7 +25,7 @@ class BadKey(ValueError):
         self.key, self.problem = key, problem
 
 
-class _RaisesInputError(type(BaseModel)):  # type: ignore[misc]
+class _RaisesInputError(ModelMetaclass):
     def __call__(cls, *args: Any, **keys: Any) -> Any:
         try:
             return super().__call__(*args, **keys)
@@ -59,10 +64,6 @@ def suggest(word: str, choices: list[str]) -> str:
     if close:
         return f"did you mean {lowered[close[0]]}?"
     return "choose from " + ", ".join(choices)
-
-
-def literal_values(table: type[Table], key: str) -> list[str]:
-    return list(get_args(table.model_fields[key].annotation))
 
 
 def explain(error: ValidationError) -> list[str]:
