@@ -119,6 +119,19 @@ def test_a_stall_keeps_the_converged_steps(monkeypatch):
     assert 40 < result.curve.load[-1] < 46
 
 
+def test_steps_that_shrink_to_nothing_end_as_a_stall(monkeypatch):
+    solve = Newton.solve
+
+    def walled(*arguments, **keys):
+        state = solve(*arguments, **keys)
+        return state if state and state.load < 40 else None
+
+    monkeypatch.setattr(Newton, "solve", walled)
+    result = run_example("dcb-araldite")
+    assert result.status == "stopped"
+    assert result.steps < 150
+
+
 def test_ctrl_c_raises_with_the_converged_steps():
     with pytest.raises(bf.Interrupted) as caught:
         bf.run(

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bondfem.analyses.debonding import INTERRUPTED, Progress, debond
-from bondfem.analyses.result import Debonding
+from bondfem.analyses.debonding import Progress, debond
+from bondfem.analyses.result import INTERRUPTED, Debonding
 from bondfem.analyses.sizing import joint_grid
 from bondfem.case.case import Case, Joint
 from bondfem.errors import InputError, ResultWarning

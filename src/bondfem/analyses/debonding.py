@@ -9,7 +9,7 @@ from bondfem.analyses.doubts import doubts
 from bondfem.analyses.fields import Fields
 from bondfem.analyses.interrupts import deferred_interrupt
 from bondfem.analyses.modelling import joint_model
-from bondfem.analyses.result import Curve, Debonding
+from bondfem.analyses.result import INTERRUPTED, STALLED, Curve, Debonding
 from bondfem.analyses.sizing import Grid
 from bondfem.case.case import Joint
 from bondfem.kernels import stopwatch
@@ -17,8 +17,6 @@ from bondfem.solver.assembly import Assembly
 from bondfem.solver.newton import Newton
 from bondfem.solver.path import Path
 from bondfem.solver.stepping import Ending, Loading, Stalled, Stepper
-
-INTERRUPTED = "Interrupted"
 
 _ENDINGS = {
     Ending.DISPLACEMENT: "The final displacement was reached.",
@@ -59,7 +57,7 @@ def debond(joint: Joint, grid: Grid, on_step: Callable[[Progress], None] | None 
         except KeyboardInterrupt:
             stopped = INTERRUPTED
         except Stalled as reason:
-            stopped = f"Stalled ({reason})"
+            stopped = f"{STALLED} ({reason})"
 
     path = stepper.path
     curve, peak, last = _curve(path, joint), path.peak(), path.steps[-1]

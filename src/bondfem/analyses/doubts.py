@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bondfem.analyses.result import Debonding
+from bondfem.analyses.result import STALLED, Debonding
 from bondfem.case.case import Joint
 from bondfem.materials.custom import CustomLaw
 
@@ -14,6 +14,7 @@ _SMALL_ROTATION = 0.3  # radians; where ASTM D5528 starts to correct a DCB
 
 def doubts(joint: Joint, result: Debonding) -> Iterator[str]:
     case, fields = joint.case, result._fields
+    finer = "Halve mesh.size" if case.mesh.size else f"Set mesh.refine = {2 * case.mesh.refine:g}"
     if result.peak_load is None:
         yield (
             f"No peak was reached, so the strength is not known; it is at least {result.highest_load:.4g} N."
@@ -31,9 +32,11 @@ def doubts(joint: Joint, result: Debonding) -> Iterator[str]:
     elif result.status == "stopped":
         yield "The run stopped early: peak_load is the highest peak so far, and a later one could be higher."
 
+    if result.message.startswith(STALLED):
+        yield f"To get past the stall, try another mesh. {finer}."
+
     if result.energy_error > ENERGY_ERROR_LIMIT:
-        mend = "Halve mesh.size" if case.mesh.size else f"Set mesh.refine = {2 * case.mesh.refine:g}"
-        mend += " and raise analysis.steps"
+        mend = f"{finer} and raise analysis.steps"
         if isinstance(joint.bond.law, CustomLaw):
             mend = f"Check the dissipated energy that your law reports. If it is right: {mend.lower()}"
         yield f"The energy balance is out by {result.energy_error:.1%}, so the curve may be wrong. {mend}."

@@ -10,6 +10,9 @@ from bondfem.version import __version__
 
 FORMAT_VERSION = 1
 
+# How the message of a stopped run begins.
+INTERRUPTED, STALLED = "Interrupted", "Stalled"
+
 _SUMMARY = (
     "status",
     "message",

@@ -27,6 +27,7 @@ _LOAD_STEP = 0.05  # the largest fall of load, over the highest load
 _SEPARATED = 2e-3  # the load below which nothing holds, over the highest load
 _MOST_CUTS = 12
 _MOST_REFINEMENTS = 12
+_IDLE_STEPS = 40
 _PATIENT = 40  # for a step that has to find out which faces touch
 
 
@@ -86,8 +87,7 @@ class Stepper:
                 if path.now.failed_area >= loading.final_area:
                     self.ending = Ending.CRACK
                     return
-                if len(path.steps) > MAX_PATH_STEPS:
-                    raise Stalled(f"the limit of {MAX_PATH_STEPS:,} steps was reached")
+                self._check_progress()
         self.ending = Ending.DISPLACEMENT
 
     @property
@@ -99,6 +99,15 @@ class Stepper:
         displacement = self.path.now.displacement
         left = leg.sign * (leg.target - displacement)
         return left if left > 1e-8 * max(abs(displacement), min(leg.longest_step, 1.0)) else 0.0
+
+    def _check_progress(self) -> None:
+        steps = self.path.steps
+        if len(steps) > MAX_PATH_STEPS:
+            raise Stalled(f"the limit of {MAX_PATH_STEPS:,} steps was reached")
+        now, then = steps[-1], steps[-min(_IDLE_STEPS, len(steps))]
+        idle = now.travel - then.travel < 1e-5 * now.travel
+        if idle and now.dissipated - then.dissipated < 1e-5 * self.path.most_work:
+            raise Stalled("the steps have shrunk to nothing")
 
     def _separated(self) -> bool:
         now, before = self.path.steps[-1], self.path.steps[-2:][0]
