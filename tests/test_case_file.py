@@ -107,10 +107,11 @@ def test_a_mesh_over_the_limit_is_refused_before_it_is_built(changes):
         codecs.BOM_UTF8 + DCB_TEXT.encode(),
         DCB_TEXT.replace("\n", "\r\n").encode("utf-16"),
         DCB_TEXT.replace("\n", "\r").encode(),
+        DCB_TEXT.encode() + "# толщина клея".encode("cp1251"),
         DCB_TEXT.replace(" = ", "\xa0=\xa0").encode(),
         *(DCB_TEXT.encode(encoding) for encoding in ("utf-16-be", "utf-16-le", "utf-32", "cp1252")),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_files_as_people_save_them(data, tmp_path):
     (tmp_path / "saved.toml").write_bytes(data)
@@ -123,12 +124,13 @@ def test_files_as_people_save_them(data, tmp_path):
         (DCB_TEXT.replace("2.5", "2,5").encode(), "line 10.*\n.*thickness = 2,5\n.*decimal point"),
         (DCB_TEXT.replace('"dcb"', "“dcb”").encode(), "straight quotes"),
         (DCB_TEXT.replace("1850", "1.85 GPa").encode(), "units in quotes"),
+        (DCB_TEXT.replace("Dávila, 20 µm", "Образец").encode("cp1251"), "title .* unknown encoding"),
         (b"", "specimen: missing"),
         (b"PK\x03\x04\0\0\x81", "not a text file"),
         (b"#" * 300_000, "larger than the limit"),
         (b"a = " + b"[" * 5000, "not valid TOML"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_broken_files_are_refused(data, words, tmp_path):
     (tmp_path / "broken.toml").write_bytes(data)

@@ -11,9 +11,10 @@ from typer.testing import CliRunner
 
 import bondfem as bf
 from bondfem.cli.commands import app
+from bondfem.kernels import kernel
 from bondfem.solver.newton import Newton
 
-DCB, ENF = str(EXAMPLES / "dcb-araldite.toml"), str(EXAMPLES / "enf-araldite.toml")
+DCB, ENF, MMB = (str(EXAMPLES / f"{name}.toml") for name in ("dcb-araldite", "enf-araldite", "mmb-im7"))
 COMMAND = [sys.executable, "-m", "bondfem"]
 
 
@@ -59,6 +60,7 @@ def test_json_is_the_summary_and_nothing_else(tmp_path):
         (["run", DCB, "--set", "specimen.crak=3"], "did you mean crack?"),
         (["run", DCB, "--set", "crack"], "table.key=VALUE"),
         (["run", DCB, "--set", "mesh.size=0.0001"], "dcb-araldite.toml: mesh:"),
+        (["run", MMB, "--set", "specimen.lever_weight=900", "--set", "specimen.lever_centre=40"], "lever_weight"),
         (["run", DCB, "-o", DCB], "is a file"),
         (["mesh", DCB, "-o", "joint.stl"], "unknown mesh format"),
         (["view", "."], "not a results folder"),
@@ -91,7 +93,7 @@ def test_a_stall_exits_3_with_partial_results(last_load, monkeypatch, tmp_path):
 def test_ctrl_c_exits_130_with_partial_results(tmp_path):
     arguments = [
         "run",
-        str(EXAMPLES / "mmb-im7.toml"),
+        MMB,
         "-o",
         "out",
         "--no-report",
@@ -122,6 +124,11 @@ def test_the_first_compilation_is_announced_once(tmp_path):
         return done.stderr.count("Compiling")
 
     assert [said(), said()] == [1, 0]
+
+
+def test_kernels_still_compile_where_no_cache_can_be_written(monkeypatch):
+    monkeypatch.setattr("numba.core.caching.CacheImpl._locator_classes", [])
+    assert kernel(lambda x: 2 * x)(3) == 6
 
 
 def test_help_and_bad_input_load_nothing_slow():

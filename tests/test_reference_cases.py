@@ -31,11 +31,11 @@ def test_a_mesh_too_coarse_for_the_law_warns():
 
 
 def test_dcb_speed():
-    """The peers' 6.719 is their highest step of 0.06 mm. In steps of 0.005 mm OpenSees finds 6.7317."""
+    """The peers' 6.719 is their highest step of 0.06 mm. In steps of 0.005 mm OpenSees finds 6.7316."""
     result = run_example("dcb-speed")
     curve = result.curve
     assert np.interp(2.22, curve.displacement, curve.load) == pytest.approx(6.719, rel=1e-3)
-    assert (result.peak_load, curve.load[-1]) == pytest.approx((6.7317, 4.086), rel=1e-3)
+    assert (result.peak_load, curve.load[-1]) == pytest.approx((6.7316, 4.086), rel=1e-3)
     assert (result.dofs, result.warnings) == (9620, [])
     assert result.steps >= 100
 

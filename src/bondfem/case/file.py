@@ -11,7 +11,7 @@ import tomli_w
 from pydantic import ValidationError
 
 from bondfem.case.case import Case
-from bondfem.case.text import read_text
+from bondfem.case.text import UNREADABLE, read_text
 from bondfem.errors import InputError
 from bondfem.materials.custom import CustomLaw
 from bondfem.tables.table import Table, explain
@@ -23,6 +23,8 @@ def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
     """Read a case file. `overrides` maps keys such as "specimen.crack" to new values; None removes a key."""
     path = Path(path)
     tables = _parse(read_text(path, MAX_BYTES), path)
+    if UNREADABLE in str(tables):
+        raise InputError(f"{path}: its title or another value is in an unknown encoding; save the file as UTF-8")
     for key, value in (overrides or {}).items():
         _override(tables, key, value, path)
     try:
@@ -66,7 +68,9 @@ def _parse(text: str, path: Path) -> dict[str, Any]:
             problem = str(error)
     found = re.search(r"at line (\d+)", problem)
     line = text.split("\n")[int(found[1]) - 1].strip()[:100] if found else ""
-    if re.search("[“”„‘’]", line):
+    if UNREADABLE in line:
+        mend = "save the file as UTF-8"
+    elif re.search("[“”„‘’]", line):
         mend = 'use straight quotes, "like these"'
     elif re.search(r"=\s*\d+,\d", line):
         mend = "use a decimal point, and brackets round a pair"

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bondfem.cli import examples
-from bondfem.cli.console import INTERRUPTED, STOPPED, plain_errors, progress_display, say
-from bondfem.errors import InputError
+from bondfem.cli.console import INTERRUPTED, STOPPED, naming, plain_errors, progress_display, say
 from bondfem.version import __version__
 
 if TYPE_CHECKING:
@@ -62,6 +61,7 @@ def run(
         from bondfem.report.headlines import headlines
 
         with (
+            naming(case),
             progress_display(quiet) as on_step,
             on_first_compilation(lambda: None if quiet else say(COMPILING, error=True)),
         ):
@@ -152,10 +152,8 @@ def _prepare(path: Path, settings: list[str] | None) -> tuple["Joint", "Grid"]:
     from bondfem.case.file import load_case, parse_override
 
     joint = Joint.of(load_case(path, dict(map(parse_override, settings or []))))
-    try:
+    with naming(path):
         grid = joint_grid(joint)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     for warning in (*joint.warnings, *grid.warnings):
         say(f"Warning: {warning}", error=True)
     return joint, grid

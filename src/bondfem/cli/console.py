@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
@@ -35,6 +36,15 @@ def plain_errors() -> Iterator[None]:
     except KeyboardInterrupt:
         say("Interrupted.", error=True)
         raise typer.Exit(INTERRUPTED) from None
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Add the file's name to errors from code that never saw the file."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from enum import Enum, auto
 import numpy as np
 
 from bondfem.arrays import Pair
+from bondfem.errors import InputError
 from bondfem.materials.cohesive import DAMAGE
 from bondfem.solver.newton import Control, Newton
 from bondfem.solver.path import Path
@@ -134,7 +135,7 @@ class Stepper:
         if dead_load.any():
             state = self._newton.solve(rest, rest.x, Control("load", 0.0), np.abs(dead_load).sum(), _PATIENT)
             if state is None or state.failed_area > 0:
-                raise Stalled("the bond does not bear the dead load alone")
+                raise InputError("the dead load alone breaks the bond; lower it (an mmb's is specimen.lever_weight)")
             self.path = Path(state, dead_load)
 
     def _set_out(self, leg: _Leg) -> None:
