@@ -29,6 +29,8 @@ def field_files(results: Path) -> dict[int, Path]:
 
 def view(results: Path, screenshot: Path | None = None) -> None:
     files = field_files(results)
+    if screenshot and (screenshot.suffix.lower() != ".png" or not screenshot.parent.is_dir()):
+        raise InputError(f"{screenshot}: cannot be written; name a .png file in a folder that exists")
     # VTK crashes, rather than raises, when it finds nothing to draw on.
     if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
         raise InputError(
@@ -50,6 +52,7 @@ def build_plotter(files: dict[int, Path], off_screen: bool) -> Any:
         frame = pyvista.read(files[step]).warp_by_vector("displacement")
         on_bond = frame["region"] < 0
         solids, bond = frame.extract_cells(~on_bond), frame.extract_cells(on_bond)
+        bond.points[:, 2] = 1e-3 * frame.length  # in front of the solids
         limit = max(float(np.abs(solids["stress"][:, 0]).max()), 1e-9)
         plotter.scalar_bars.clear()
         plotter.add_mesh(
@@ -68,7 +71,8 @@ def build_plotter(files: dict[int, Path], off_screen: bool) -> Any:
             scalars="damage",
             cmap="viridis",
             clim=(0, 1),
-            line_width=3,
+            style="points",  # its segments are often shorter than a pixel
+            point_size=4,
             lighting=False,
             reset_camera=False,
             scalar_bar_args=bar | {"title": "Damage", "position_x": 0.56, "position_y": 0.05},
@@ -79,8 +83,8 @@ def build_plotter(files: dict[int, Path], off_screen: bool) -> Any:
     if len(steps) > 1:
         plotter.add_slider_widget(
             show,
-            [steps[0], steps[-1]],
-            steps[-1],
+            rng=[steps[0], steps[-1]],
+            value=steps[-1],
             title="Step",
             fmt="%.0f",
             style="modern",

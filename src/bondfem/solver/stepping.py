@@ -23,13 +23,14 @@ MAX_PATH_STEPS = 50_000
 _BALANCE = 4e-3  # a step's energy error, over what it dissipates
 _BALANCE_WORK = 1e-3  # or over its work
 _BALANCE_FLOOR = 5e-5  # and over all the work so far
+_BALANCE_BUDGET = 7e-3  # the floor drops as the whole path's error nears this
 _PEAK = 1e-3  # the change of load in the steps on both sides of a peak, over the peak
 _LOAD_STEP = 0.05  # the largest fall of load, over the highest load
 _SEPARATED = 2e-3  # the load below which nothing holds, over the highest load
 _MOST_CUTS = 12
 _MOST_REFINEMENTS = 12
 _IDLE_STEPS = 40
-_PATIENT = 40  # for a step that has to find out which faces touch
+_PATIENT = 300  # for a step that finds out where faces touch: the edge of contact moves a little at a time
 
 
 class Stalled(Exception):
@@ -215,7 +216,9 @@ class Stepper:
         """The energy error of a step to this state, over what is allowed."""
         path, now = self.path, self.path.now
         work, lost = path.work_to(state), state.dissipated - now.dissipated
-        allowed = max(_BALANCE * lost, _BALANCE_WORK * abs(work)) + _BALANCE_FLOOR * path.most_work
+        spare = _BALANCE_BUDGET * path.most_work - abs(path.steps[-1].work - now.strain_energy - now.dissipated)
+        floor = np.clip(spare / 100, 0.1 * _BALANCE_FLOOR * path.most_work, _BALANCE_FLOOR * path.most_work)
+        allowed = max(_BALANCE * lost, _BALANCE_WORK * abs(work)) + floor
         return abs(work - (state.strain_energy - now.strain_energy) - lost) / allowed
 
     def _accept(self, leg: _Leg, state: State, growth: float) -> None:
