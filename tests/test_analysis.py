@@ -29,6 +29,24 @@ def test_random_joints_run_to_failure_in_balance(seed):
     assert np.all(np.diff(result.curve.crack_length) >= 0)
 
 
+def test_a_sheer_drop_in_the_law_does_not_bog_down_a_snap_back():
+    case = random_case(456)  # a DCB whose symmetric trapezoid has a penalty stiffness
+    result = run(case)
+    assert (case.bond.law, case.adhesive, result.status) == ("trapezoidal", None, "complete")
+    assert result.steps < 500
+
+
+def test_stiff_faces_find_where_they_touch():
+    result = run(random_case(430).replace(analysis={"displacement": 0.1, "steps": 1}))
+    assert result.status == "complete"
+    assert result.curve.load[-1] == pytest.approx(0.1 * result.initial_stiffness, rel=1e-3)
+
+
+def test_unloading_an_mmb_to_zero_keeps_its_faces_in_order():
+    result = run(random_case(1182).replace(analysis={"displacement": [5, 0, 6], "steps": 10}))
+    assert result.status == "complete"
+
+
 def test_the_peak_does_not_depend_on_the_steps():
     peaks = [run_example("enf-araldite", analysis__steps=steps).peak_load for steps in (1, 400)]
     assert peaks[0] == pytest.approx(peaks[1], rel=5e-4)

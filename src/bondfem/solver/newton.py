@@ -162,7 +162,13 @@ class Newton:
         if control.kind == "load":
             return (control.value - search.load - correction[-1]) / response[-1]
         slope = self._trial.release_slope(search.x, window)
-        return (control.value - self._trial.release(window) - (slope * correction).sum()) / (slope * response).sum()
+        advance = (control.value - self._trial.release(window) - (slope * correction).sum()) / (slope * response).sum()
+        start = self._trial.start.displacement
+        if abs(advance) < abs(start):
+            return advance
+        # Every point is unloading, so the dissipation has no slope. Go back to where some are loading.
+        search.snapping = True
+        return start * (1 + 1e-4) - search.displacement
 
     def _obeys(self, search: _Search, window: Window) -> bool:
         control = search.control
