@@ -43,7 +43,7 @@ def test_stiff_faces_find_where_they_touch():
 
 
 def test_unloading_an_mmb_to_zero_keeps_its_faces_in_order():
-    result = run(random_case(1182).replace(analysis={"displacement": [5, 0, 6], "steps": 10}))
+    result = run(random_case(1182).replace(analysis={"displacement": [29.5, 0, 10], "steps": 20}))
     assert result.status == "complete"
 
 
