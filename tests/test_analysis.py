@@ -42,9 +42,12 @@ def test_stiff_faces_find_where_they_touch():
     assert result.curve.load[-1] == pytest.approx(0.1 * result.initial_stiffness, rel=1e-3)
 
 
-def test_unloading_an_mmb_to_zero_keeps_its_faces_in_order():
+def test_an_mmb_unloaded_to_zero_reloads_along_the_same_line():
     result = run(random_case(1182).replace(analysis={"displacement": [29.5, 0, 10], "steps": 20}))
+    curve = result.curve
+    turn = np.argmax(curve.displacement)
     assert result.status == "complete"
+    assert curve.load[-1] == pytest.approx(curve.load[turn] * 10 / 29.5, rel=1e-4)
 
 
 def test_the_peak_does_not_depend_on_the_steps():

@@ -117,6 +117,20 @@ def test_ctrl_c_exits_130_with_partial_results(tmp_path):
     assert len((tmp_path / "out/curve.csv").read_text().splitlines()) == summary["steps"] + 2
 
 
+def test_ctrl_c_while_saving_loses_nothing(monkeypatch, tmp_path):
+    monkeypatch.setattr("bondfem.report.page.page", lambda _: signal.raise_signal(signal.SIGINT) or "the page")
+    assert bondfem("run", ENF, "-o", "out").exit_code == 130
+    assert json.loads((tmp_path / "out/summary.json").read_text())["status"] == "complete"
+
+
+def test_a_run_with_no_converged_step_leaves_earlier_results_in_place(monkeypatch, tmp_path):
+    bondfem("run", ENF, "-o", "out", "--no-report")
+    before = (tmp_path / "out/summary.json").read_text()
+    monkeypatch.setattr(Newton, "solve", lambda *_: None)
+    assert bondfem("run", ENF, "-o", "out").exit_code == 3
+    assert (tmp_path / "out/summary.json").read_text() == before
+
+
 def test_the_first_compilation_is_announced_once(tmp_path):
     def said():
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}

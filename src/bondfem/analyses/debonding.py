@@ -7,7 +7,7 @@ import numpy as np
 
 from bondfem.analyses.doubts import doubts
 from bondfem.analyses.fields import Fields
-from bondfem.analyses.interrupts import deferred_interrupt
+from bondfem.analyses.interrupts import deferred_interrupt, poll_interrupt
 from bondfem.analyses.modelling import joint_model
 from bondfem.analyses.result import INTERRUPTED, STALLED, Curve, Debonding
 from bondfem.analyses.sizing import Grid
@@ -39,13 +39,13 @@ def debond(joint: Joint, grid: Grid, on_step: Callable[[Progress], None] | None 
     """After Ctrl-C or a stall the result is "stopped", and holds the steps that converged."""
     model, loading = joint_model(joint, grid), _loading(joint)
     least_steps, stopped = joint.case.analysis.steps, ""
-    with stopwatch() as seconds, deferred_interrupt() as poll:
-        newton = Newton(Assembly(model), poll=poll)
+    with stopwatch() as seconds, deferred_interrupt():
+        newton = Newton(Assembly(model), poll=poll_interrupt)
         stepper = Stepper(newton, joint.bond.strength)
         try:
             while True:
                 for _ in stepper.follow(loading):
-                    poll()
+                    poll_interrupt()
                     if on_step:
                         on_step(_progress(stepper.path, loading, joint))
                 if len(stepper.path.steps) > least_steps:

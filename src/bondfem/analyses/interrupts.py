@@ -2,34 +2,35 @@
 
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+
+_pressed = threading.Event()
+
+
+def poll_interrupt() -> None:
+    """Raise KeyboardInterrupt if Ctrl-C has been put off."""
+    if _pressed.is_set() and threading.current_thread() is threading.main_thread():
+        _pressed.clear()
+        raise KeyboardInterrupt
+
+
+def _note(*_: object) -> None:
+    poll_interrupt()
+    _pressed.set()
 
 
 @contextmanager
-def deferred_interrupt() -> Iterator[Callable[[], None]]:
-    """Gives a function that raises KeyboardInterrupt if Ctrl-C has been pressed. A second press acts at once.
-
-    A press that nobody has asked about is raised when the block ends.
-    """
-    pressed: list[bool] = []
-
-    def poll() -> None:
-        if pressed:
-            pressed.clear()
-            raise KeyboardInterrupt
-
-    def note(*_: object) -> None:
-        poll()
-        pressed.append(True)
-
-    ours = threading.current_thread() is threading.main_thread()
-    ours = ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if ours:
-        signal.signal(signal.SIGINT, note)
+def deferred_interrupt() -> Iterator[None]:
+    """Put Ctrl-C off until `poll_interrupt`, or the end of the outermost such block. A second press acts at once."""
+    in_main = threading.current_thread() is threading.main_thread()
+    if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    _pressed.clear()
+    signal.signal(signal.SIGINT, _note)
     try:
-        yield poll
+        yield
     finally:
-        if ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-    poll()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    poll_interrupt()

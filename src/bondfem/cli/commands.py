@@ -2,17 +2,13 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from bondfem.cli import examples
-from bondfem.cli.console import INTERRUPTED, STOPPED, naming, plain_errors, progress_display, say
+from bondfem.cli.console import plain_errors, say
 from bondfem.version import __version__
-
-if TYPE_CHECKING:
-    from bondfem.analyses.sizing import Grid
-    from bondfem.case.case import Joint
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -50,38 +46,10 @@ def run(
 ) -> None:
     """Run a case and write its results folder."""
     with plain_errors():
-        from bondfem.report.folder import check_folder, save_results
+        from bondfem.cli.running import run_case
 
-        joint, grid = _prepare(case, settings)
-        folder = output or Path(f"{case.stem}_results")
-        check_folder(folder)
-
-        from bondfem.analyses import debonding
-        from bondfem.kernels import COMPILING, on_first_compilation
-        from bondfem.report.headlines import headlines
-
-        with (
-            naming(case),
-            progress_display(quiet) as on_step,
-            on_first_compilation(lambda: None if quiet else say(COMPILING, error=True)),
-        ):
-            result = debonding.debond(joint, grid, on_step)
-        moved = save_results(result, folder, not no_report)
-
-    for warning in result.warnings[len(joint.warnings) + len(grid.warnings) :]:
-        say(f"Warning: {warning}", error=True)
-    if as_json:
-        say(json.dumps(result.summary, indent=2))
-    elif not quiet:
-        rows = headlines(result) | {
-            "Results" if no_report else "Report": str(folder / ("" if no_report else "report.html"))
-        }
-        say("\n".join([result.case.title or case.name, result.message, *(f"  {k:<19}{v}" for k, v in rows.items())]))
-    if result.status == "stopped":
-        say(f"{result.message} These partial results are saved in {folder}.", error=True)
-        if moved:
-            say(f"The earlier, complete results are kept in {moved}.", error=True)
-        raise typer.Exit(INTERRUPTED if result.message.startswith(debonding.INTERRUPTED) else STOPPED)
+        status = run_case(case, settings or [], output or Path(f"{case.stem}_results"), as_json, not no_report, quiet)
+    raise typer.Exit(status)
 
 
 @app.command()
@@ -111,10 +79,11 @@ def mesh(
     """Write the mesh that a run would use."""
     with plain_errors():
         from bondfem.analyses.modelling import export_mesh
+        from bondfem.cli.running import prepare
         from bondfem.mesh.files import check_mesh_path
 
         check_mesh_path(output)
-        joint, grid = _prepare(case, settings)
+        joint, grid = prepare(case, settings or [])
         written = export_mesh(joint, grid, output)
     nodes, elements = len(written.points), sum(len(block.nodes) for block in written.blocks)
     if as_json:
@@ -143,17 +112,3 @@ def materials() -> None:
     for entry in library():
         tables = [", ".join(f"{k} = {json.dumps(v)}" for k, v in part.items()) for part in (entry.elastic, entry.bond)]
         say("\n  ".join([entry.name, *filter(None, tables), f"Source: {entry.source}"]))
-
-
-def _prepare(path: Path, settings: list[str] | None) -> tuple["Joint", "Grid"]:
-    """Read and check a case, size its mesh, and print the warnings that are known before a run."""
-    from bondfem.analyses.sizing import joint_grid
-    from bondfem.case.case import Joint
-    from bondfem.case.file import load_case, parse_override
-
-    joint = Joint.of(load_case(path, dict(map(parse_override, settings or []))))
-    with naming(path):
-        grid = joint_grid(joint)
-    for warning in (*joint.warnings, *grid.warnings):
-        say(f"Warning: {warning}", error=True)
-    return joint, grid

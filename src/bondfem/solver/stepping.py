@@ -148,11 +148,7 @@ class Stepper:
         if first:
             size = max(1e-9 * np.ptp(assembly.model.mesh.points), 1e-2 * abs(now.displacement))
         control = Control("displacement", now.displacement + leg.sign * size)
-        guess = now.x
-        if not self.path.steps[-1].loading:  # retrace the unloading: near zero load, only it tells which faces touch
-            before, after = self._direction
-            guess = now.x + leg.sign * size * (after.x - before.x) / (after.displacement - before.displacement)
-        probe = self._newton.solve(now, guess, control, self._least_load, _PATIENT)
+        probe = self._newton.solve(now, now.x, control, self._least_load, _PATIENT)
         if probe is None:
             raise Stalled("no equilibrium was found, however small the step")
         self._direction, self._factor, self._by_dissipation = (now, probe), longest / size, False

@@ -1,0 +1,75 @@
+"""The work of `bondfem run`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bondfem.analyses.interrupts import deferred_interrupt
+from bondfem.analyses.sizing import Grid, joint_grid
+from bondfem.case.case import Joint
+from bondfem.case.file import load_case, parse_override
+from bondfem.cli import console
+from bondfem.cli.console import naming, progress_display, say
+from bondfem.report.folder import check_folder, read_summary, save_results
+
+if TYPE_CHECKING:
+    from bondfem.analyses.result import Debonding
+
+
+def prepare(path: Path, settings: list[str]) -> tuple[Joint, Grid]:
+    """Read and check a case, size its mesh, and print the warnings that are known before a run."""
+    joint = Joint.of(load_case(path, dict(map(parse_override, settings))))
+    with naming(path):
+        grid = joint_grid(joint)
+    _warn([*joint.warnings, *grid.warnings])
+    return joint, grid
+
+
+def run_case(path: Path, settings: list[str], folder: Path, as_json: bool, report: bool, quiet: bool) -> int:
+    """Returns the exit status."""
+    joint, grid = prepare(path, settings)
+    check_folder(folder)
+
+    from bondfem.analyses.debonding import debond  # loads numba
+    from bondfem.analyses.result import INTERRUPTED
+    from bondfem.kernels import COMPILING, on_first_compilation
+    from bondfem.report.headlines import headlines
+
+    with deferred_interrupt():
+        with (
+            naming(path),
+            progress_display(quiet) as on_step,
+            on_first_compilation(lambda: None if quiet else say(COMPILING, error=True)),
+        ):
+            result = debond(joint, grid, on_step)
+        _warn(result.warnings[len(joint.warnings) + len(grid.warnings) :])
+        saved = _save(result, folder, report)
+        if as_json:
+            say(json.dumps(result.summary, indent=2))
+        elif not quiet:
+            rows = headlines(result)
+            if saved:
+                rows |= {"Report": str(folder / "report.html")} if report else {"Results": str(folder)}
+            say(
+                "\n".join([result.case.title or path.name, result.message, *(f"  {k:<19}{v}" for k, v in rows.items())])
+            )
+    if result.status == "complete":
+        return 0
+    return console.INTERRUPTED if result.message.startswith(INTERRUPTED) else console.STOPPED
+
+
+def _save(result: "Debonding", folder: Path, report: bool) -> bool:
+    if result.steps == 0 and read_summary(folder):
+        say(f"{result.message} Nothing is saved: {folder} still holds the earlier results.", error=True)
+        return False
+    moved = save_results(result, folder, report)
+    if result.status == "stopped":
+        say(f"{result.message} These partial results are saved in {folder}.", error=True)
+    if moved:
+        say(f"The earlier, complete results are kept in {moved}.", error=True)
+    return True
+
+
+def _warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        say(f"Warning: {warning}", error=True)
