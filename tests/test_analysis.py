@@ -37,9 +37,9 @@ def test_a_sheer_drop_in_the_law_does_not_bog_down_a_snap_back():
 
 
 def test_stiff_faces_find_where_they_touch():
-    result = run(random_case(430).replace(analysis={"displacement": 0.1, "steps": 1}))
-    assert result.status == "complete"
-    assert result.curve.load[-1] == pytest.approx(0.1 * result.initial_stiffness, rel=1e-3)
+    result = run(random_case(430).replace(analysis={"displacement": 1e-4, "steps": 1}))
+    assert (result.status, result.dissipated_energy) == ("complete", 0)
+    assert result.curve.load[-1] == pytest.approx(1e-4 * result.initial_stiffness, rel=1e-3)
 
 
 def test_an_mmb_unloaded_to_zero_reloads_along_the_same_line():
