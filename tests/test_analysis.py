@@ -191,6 +191,7 @@ def test_a_law_that_misreports_its_dissipation_is_found_out():
 
     result = run(with_law(miserly))
     assert result.energy_error > 0.02
+    assert result.steps < 2500  # no step is short enough to mend this, so the solver must stop trying
     assert warns(result, "dissipated energy that your law reports")
 
 

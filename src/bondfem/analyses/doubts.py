@@ -7,8 +7,8 @@ import numpy as np
 from bondfem.analyses.result import STALLED, Debonding
 from bondfem.case.case import Joint
 from bondfem.materials.custom import CustomLaw
+from bondfem.solver.stepping import ENERGY_ERROR_LIMIT
 
-ENERGY_ERROR_LIMIT = 0.02
 _SMALL_ROTATION = 0.3  # radians; where ASTM D5528 starts to correct a DCB
 
 

@@ -7,12 +7,12 @@ from importlib.resources import files
 import jinja2
 from matplotlib.figure import Figure
 
-from bondfem.analyses.doubts import ENERGY_ERROR_LIMIT
 from bondfem.analyses.result import Debonding
 from bondfem.case.file import case_text
 from bondfem.report.headlines import headlines
 from bondfem.report.joint_picture import joint_figure
 from bondfem.report.plots import beam_theory, curve_figure, energy_figure, traction_figure
+from bondfem.solver.stepping import ENERGY_ERROR_LIMIT
 from bondfem.version import __version__
 
 

@@ -19,11 +19,13 @@ from bondfem.solver.path import Path
 from bondfem.solver.state import State
 
 MAX_PATH_STEPS = 50_000
+ENERGY_ERROR_LIMIT = 0.02
 
 _BALANCE = 4e-3  # a step's energy error, over what it dissipates
 _BALANCE_WORK = 1e-3  # or over its work
-_BALANCE_FLOOR = 5e-5  # and over all the work so far
-_BALANCE_BUDGET = 7e-3  # the floor drops as the whole path's error nears this
+# A step may also be out by a share of all the work so far, which depends on the path's error: less as that
+# builds up, and more once shorter steps have plainly not helped.
+_BALANCE_FLOOR = {2e-3: 5e-5, 6e-3: 1e-5, 1e-2: 1e-5, ENERGY_ERROR_LIMIT: 5e-5, 1.1 * ENERGY_ERROR_LIMIT: 5e-4}
 _PEAK = 1e-3  # the change of load in the steps on both sides of a peak, over the peak
 _LOAD_STEP = 0.05  # the largest fall of load, over the highest load
 _SEPARATED = 2e-3  # the load below which nothing holds, over the highest load
@@ -212,8 +214,8 @@ class Stepper:
         """The energy error of a step to this state, over what is allowed."""
         path, now = self.path, self.path.now
         work, lost = path.work_to(state), state.dissipated - now.dissipated
-        spare = _BALANCE_BUDGET * path.most_work - abs(path.steps[-1].work - now.strain_energy - now.dissipated)
-        floor = np.clip(spare / 100, 0.1 * _BALANCE_FLOOR * path.most_work, _BALANCE_FLOOR * path.most_work)
+        error = abs(path.steps[-1].work - now.strain_energy - now.dissipated) / (path.most_work or 1.0)
+        floor = np.interp(error, list(_BALANCE_FLOOR), list(_BALANCE_FLOOR.values())) * path.most_work
         allowed = max(_BALANCE * lost, _BALANCE_WORK * abs(work)) + floor
         return abs(work - (state.strain_energy - now.strain_energy) - lost) / allowed
 
