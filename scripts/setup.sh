@@ -21,4 +21,5 @@ if ! cmp -s "$root/pyproject.toml" "$stamp"; then
     echo "Installing bondfem into $venv ..." >&2
     "$bin/python" -m pip install --quiet --disable-pip-version-check --editable "$root$extras" >&2
     cp "$root/pyproject.toml" "$stamp"
+    cp "$root/pyproject.toml" "$venv/installed"  # an install with extras covers the plain one
 fi

@@ -79,7 +79,7 @@ def debond(joint: Joint, grid: Grid, on_step: Callable[[Progress], None] | None 
         initial_stiffness=stepper.initial_stiffness,
         crack_growth=last.failed_area / model.width,
         dissipated_energy=last.dissipated,
-        energy_error=abs(last.work - last.strain_energy - last.dissipated) / work if work > 0 else 0.0,
+        energy_error=last.unaccounted / work if work > 0 else 0.0,
         steps=len(path.steps) - 1,
         iterations=newton.iterations,
         dofs=model.mesh.points.size,

@@ -7,7 +7,7 @@ import numpy as np
 
 from bondfem.arrays import Ints
 from bondfem.errors import InputError
-from bondfem.mesh.mesh import CELLS, Mesh
+from bondfem.mesh.mesh import Mesh, meshio_name
 
 SUFFIXES = (".msh", ".vtu", ".inp")
 
@@ -38,7 +38,7 @@ def write_mesh(path: Path, mesh: Mesh, regions: list[str], edges: dict[str, Ints
 def _write_with_meshio(path: Path, mesh: Mesh, regions: list[str], edges: dict[str, Ints]) -> None:
     import meshio
 
-    cells = [(CELLS[block.element][2], block.nodes) for block in mesh.blocks]
+    cells = [(meshio_name(block.element), block.nodes) for block in mesh.blocks]
     tags = [block.region + 1 for block in mesh.blocks]
     names = {name: np.array([tag, 2]) for tag, name in enumerate(regions, 1)}
     for tag, (name, nodes) in enumerate(edges.items(), len(regions) + 1):

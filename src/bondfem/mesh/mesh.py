@@ -6,18 +6,22 @@ import numpy as np
 
 from bondfem.arrays import Floats, Ints
 
-# Nodes per cell, the order of its edges, and meshio's name for it.
-CELLS = {
-    "quad4": (4, 1, "quad"),
-    "quad4i": (4, 1, "quad"),
-    "quad8": (8, 2, "quad8"),
-    "tri3": (3, 1, "triangle"),
-    "tri6": (6, 2, "triangle6"),
+# The order of each element's edges, and meshio's name for its cells.
+_CELLS = {
+    "quad4": (1, "quad"),
+    "quad4i": (1, "quad"),
+    "quad8": (2, "quad8"),
+    "tri3": (1, "triangle"),
+    "tri6": (2, "triangle6"),
 }
 
 
 def order(element: str) -> int:
-    return CELLS[element][1]
+    return _CELLS[element][0]
+
+
+def meshio_name(element: str) -> str:
+    return _CELLS[element][1]
 
 
 @dataclass(frozen=True)

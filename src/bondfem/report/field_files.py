@@ -7,7 +7,7 @@ import numpy as np
 
 from bondfem.analyses.fields import Fields
 from bondfem.arrays import Floats
-from bondfem.mesh.mesh import CELLS
+from bondfem.mesh.mesh import meshio_name
 
 
 def write_fields(fields: Fields, folder: Path) -> None:
@@ -37,7 +37,7 @@ def _frame(fields: Fields, step: int) -> meshio.Mesh:
         return values
 
     line = nodes + np.column_stack([np.arange(points - 1), np.arange(1, points)])
-    cells = [*((CELLS[block.element][2], block.nodes) for block in mesh.blocks), ("line", line)]
+    cells = [*((meshio_name(block.element), block.nodes) for block in mesh.blocks), ("line", line)]
     regions = [*(block.region for block in mesh.blocks), np.full(len(line), -1)]
     return meshio.Mesh(
         np.pad(np.r_[mesh.points, bond.position], ((0, 0), (0, 1))),

@@ -21,6 +21,11 @@ class Step:
     loading: bool  # False where the user's history unloads
     state: State | None  # kept for a bounded number of steps
 
+    @property
+    def unaccounted(self) -> float:
+        """The size of the error in the energy balance so far."""
+        return abs(self.work - self.strain_energy - self.dissipated)
+
 
 @dataclass(frozen=True)
 class _Peaks:

@@ -42,7 +42,8 @@ class Trial:
         at = self._points(window)
         tangent, history = self._tangent[at], self._history[at]
         soft = (tangent[:, 0, 0] + tangent[:, 1, 1] < 0) | (np.linalg.det(tangent) < 0) | (history[:, DAMAGE] >= 1)
-        self._base = self._base.copy()
+        if self._base is self.start.history:  # the committed state is never written to
+            self._base = self._base.copy()
         self._base[at][soft] = history[soft]
 
     def evaluate(self, x: Floats, window: Window) -> None:

@@ -214,7 +214,7 @@ class Stepper:
         """The energy error of a step to this state, over what is allowed."""
         path, now = self.path, self.path.now
         work, lost = path.work_to(state), state.dissipated - now.dissipated
-        error = abs(path.steps[-1].work - now.strain_energy - now.dissipated) / (path.most_work or 1.0)
+        error = path.steps[-1].unaccounted / (path.most_work or 1.0)
         floor = np.interp(error, list(_BALANCE_FLOOR), list(_BALANCE_FLOOR.values())) * path.most_work
         allowed = max(_BALANCE * lost, _BALANCE_WORK * abs(work)) + floor
         return abs(work - (state.strain_energy - now.strain_energy) - lost) / allowed
