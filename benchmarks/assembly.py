@@ -27,13 +27,16 @@ def grid(side):
 
 def bondfem(points, cells):
     """The matrix, and a function that works it out again from the material."""
-    from bondfem.materials.elastic import Elastic
-    from bondfem.mesh.mesh import Cells, Mesh
-    from bondfem.solver.assembly import Assembly
-    from bondfem.solver.model import Model, Pattern
-    from bondfem.solver.rows import Rows
+    from bondfem.fem.materials.elastic import Elastic
+    from bondfem.fem.mesh.mesh import Cells, Mesh
+    from bondfem.fem.model import LinearForm, Model
+    from bondfem.fem.solver.assembly import Assembly
+    from bondfem.fem.solver.rows import Rows
 
-    mesh, load = Mesh(points, (Cells("quad4", cells, np.zeros(len(cells), int)),)), Pattern(np.array([0]), np.ones(1))
+    mesh, load = (
+        Mesh(points, (Cells("quad4", cells, np.zeros(len(cells), int)),)),
+        LinearForm(np.array([0]), np.ones(1)),
+    )
     assembly = Assembly(Model(mesh, Elastic.isotropic(E, NU).stiffness("strain")[None], 1.0, (), load))
     rows = Rows(assembly.matrix, assembly.batches)  # at this size no element's matrix is kept
     return rows.summed(), rows.summed

@@ -31,9 +31,9 @@ def assembled(name, settings):
     from bondfem.analyses.sizing import joint_grid
     from bondfem.case.case import Joint
     from bondfem.case.file import parse_override
-    from bondfem.solver.assembly import Assembly
-    from bondfem.solver.newton import Newton
-    from bondfem.solver.rows import Rows
+    from bondfem.fem.solver.assembly import Assembly
+    from bondfem.fem.solver.newton import Newton
+    from bondfem.fem.solver.rows import Rows
 
     joint = Joint.of(bf.load_case(EXAMPLES / f"{name}.toml", dict(map(parse_override, settings))))
     Newton(assembly := Assembly(debonding_model(joint, joint_grid(joint))))
@@ -68,8 +68,8 @@ def by_superlu(ordering):
     from scipy.sparse.linalg import splu
 
     import bondfem as bf
-    from bondfem.solver import factors, newton
-    from bondfem.solver.linear import SparseSolver
+    from bondfem.fem.solver import factors, newton
+    from bondfem.fem.solver.linear import SparseSolver
 
     factorise = factors.superlu if ordering == "symmetric" else lambda matrix: splu(matrix.tocsc()).solve
     newton.linear_solver = lambda assembly: SparseSolver(assembly, factorise)

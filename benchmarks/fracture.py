@@ -24,12 +24,12 @@ CASES = [
 def yang_and_vcct():
     """Seconds for G of notched-lap-crack at its one crack length. VCCT's are its mesh, solution and closure alone."""
     import bondfem as bf
+    from bondfem.analyses.closed_form.formulas import formula
     from bondfem.analyses.elastic_joint import elastic_solver, regular_mesh
-    from bondfem.analyses.formulas import formula
     from bondfem.analyses.tip_sizing import tip_grid
     from bondfem.case.case import Joint
+    from bondfem.fem.solver.newton import Control
     from bondfem.fracture import Solution, vcct
-    from bondfem.solver.newton import Control
 
     joint = Joint.of(bf.load_case(EXAMPLES / "notched-lap-crack.toml"))
 

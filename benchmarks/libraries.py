@@ -31,7 +31,7 @@ mesh = {element = "tri6", size = SIZE}
 
 def solved(package, path):
     import bondfem as bf
-    from bondfem.solver import factors, linear
+    from bondfem.fem.solver import factors, linear
 
     used, factorise = [], factors.OPTIONAL.get(package, factors.superlu)
 

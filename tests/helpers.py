@@ -8,11 +8,11 @@ from typer.testing import CliRunner
 
 import bondfem as bf
 from bondfem.cli.commands import app
-from bondfem.materials.elastic import Elastic
-from bondfem.materials.trapezoidal import TrapezoidalLaw
-from bondfem.mesh.grid import mesh_rectangle
-from bondfem.mesh.mesh import Cells, Mesh, line_cells, order
-from bondfem.solver.model import Bondline, Model
+from bondfem.fem.materials.elastic import Elastic
+from bondfem.fem.materials.trapezoidal import TrapezoidalLaw
+from bondfem.fem.mesh.grid import mesh_rectangle
+from bondfem.fem.mesh.mesh import Cells, Mesh, line_cells, order
+from bondfem.fem.model import Interface, Model
 from bondfem.specimens.arm import Arm
 
 ROOT = Path(__file__).parents[1]
@@ -50,7 +50,7 @@ def two_blocks(element, xs, ys, supports, law=UNBREAKABLE, material=None, points
     arms = [Arm(mesh, nodes, order(element)) for nodes in np.split(np.arange(len(mesh.points)), [len(below)])]
     faces = np.hstack([line_cells(arm.along(0, xs[0], xs[-1]), arm.order) for arm in arms])
     stiffness = (material or Elastic.isotropic(1000, 0)).stiffness("stress")[None]
-    bondline = Bondline(faces, np.zeros(len(faces), bool), law, points, getattr(law, "strength", (np.inf, np.inf)))
+    bondline = Interface(faces, np.zeros(len(faces), bool), law, points, getattr(law, "strength", (np.inf, np.inf)))
     return Model(mesh, stiffness, 1.0, (bondline,), **supports(*arms), **options)
 
 

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 import bondfem as bf
-from bondfem import lab_api
+from bondfem.api import lab as lab_api
 
 WIDTH, THICKNESS, E1, E2, G13 = 20.0, 2.0, 120000.0, 9000.0, 4500.0
 ARMS = bf.Adherend(thickness=THICKNESS, E1=E1, E2=E2, G12=G13, nu12=0.3, nu23=0.4)

@@ -6,7 +6,7 @@ import tomli_w
 from helpers import ROOT, run
 
 import bondfem as bf
-from bondfem.mesh.grid import mesh_rectangle
+from bondfem.fem.mesh.grid import mesh_rectangle
 
 GMSH_TYPES = {3: 2, 4: 3, 6: 9, 8: 16}
 STEEL = {"E": 200e3, "nu": 0.3}

@@ -7,15 +7,15 @@ from helpers import rotation
 from scipy.sparse import coo_matrix
 from scipy.sparse.linalg import spsolve
 
-from bondfem.elements.interface import edge_basis
+from bondfem.build.specimens.grading import Focus, FocusedSpacing
+from bondfem.fem.elements.interface import edge_basis
+from bondfem.fem.mesh.focusing import Web, focus
+from bondfem.fem.mesh.grid import mesh_rectangle
+from bondfem.fem.mesh.mesh import Cells, Mesh
+from bondfem.fem.mesh.sides import Sides
+from bondfem.fem.mesh.splitting import split
 from bondfem.fracture import Solution
 from bondfem.fracture.solution import material_stiffness
-from bondfem.mesh.focusing import Web, focus
-from bondfem.mesh.grading import Focus, FocusedSpacing
-from bondfem.mesh.grid import mesh_rectangle
-from bondfem.mesh.mesh import Cells, Mesh
-from bondfem.mesh.sides import Sides
-from bondfem.mesh.splitting import split
 
 STEEL = (200000.0, 0.3)
 TIP_WEB = Web(2, 4, 0.8, True)

@@ -10,7 +10,7 @@ from helpers import EXAMPLES, example, run, run_example
 from random_cases import random_case
 
 import bondfem as bf
-from bondfem.solver.newton import Newton
+from bondfem.fem.solver.newton import Newton
 
 OWN_LAW = runpy.run_path(str(EXAMPLES / "own-law.py"))
 

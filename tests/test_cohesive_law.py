@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad
 
-from bondfem.materials.trapezoidal import TrapezoidalLaw
+from bondfem.fem.materials.trapezoidal import TrapezoidalLaw
 
 ARALDITE = {"stiffness": (9250, 3558), "strength": (23, 23.9), "toughness": (0.425, 4.68)}
 LAWS = {

@@ -9,8 +9,8 @@ import pytest
 from helpers import EXAMPLES, bondfem
 
 import bondfem as bf
-from bondfem.kernels import kernel
-from bondfem.solver.newton import Newton
+from bondfem.fem.kernels import kernel
+from bondfem.fem.solver.newton import Newton
 
 DCB, ENF, MMB = (str(EXAMPLES / f"{name}.toml") for name in ("dcb-araldite", "enf-araldite", "mmb-im7"))
 COMMAND = [sys.executable, "-m", "bondfem"]
@@ -113,7 +113,7 @@ def test_ctrl_c_exits_130_with_partial_results(tmp_path):
 
 def test_ctrl_c_while_saving_loses_nothing(monkeypatch, tmp_path):
     monkeypatch.setattr(
-        "bondfem.report.debonding_page.debonding_page", lambda _: signal.raise_signal(signal.SIGINT) or "the page"
+        "bondfem.report.debonding.page.debonding_page", lambda _: signal.raise_signal(signal.SIGINT) or "the page"
     )
     assert bondfem("run", ENF, "-o", "out").exit_code == 130
     assert json.loads((tmp_path / "out/summary.json").read_text())["status"] == "complete"

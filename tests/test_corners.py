@@ -11,9 +11,9 @@ from plates import STEEL, lines, plate, solve, turned
 from scipy.optimize import brentq
 
 import bondfem as bf
+from bondfem.fem.materials.elastic import Elastic
+from bondfem.fem.mesh.focusing import Web
 from bondfem.fracture import Wedge, corner_eigenvalues, corner_intensity, dundurs
-from bondfem.materials.elastic import Elastic
-from bondfem.mesh.focusing import Web
 
 ALUMINIUM, EPOXY = (68900, 0.3), (4200, 0.45)
 CORNER_WEB = Web(3, 16, 0.62, False)

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from plates import STEEL, lines, plate, solve, turned
 
 import bondfem as bf
+from bondfem.fem.materials.elastic import Elastic
 from bondfem.fracture import Solution, crack_tips, dundurs, j_integral, stress_intensity, two_step_vcct, vcct
-from bondfem.materials.elastic import Elastic
 
 MODULUS = STEEL[0] / (1 - STEEL[1] ** 2)
 TENSION = np.diag([0.0, 1.0])

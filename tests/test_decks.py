@@ -15,7 +15,7 @@ import bondfem as bf
 from bondfem.analyses.elastic_body import body_solver
 from bondfem.bodies.building import described
 from bondfem.case.file import case_text
-from bondfem.elements.thick_interface import ThickInterfaces
+from bondfem.fem.elements.thick_interface import ThickInterfaces
 from bondfem.studies.refinement import checked
 
 # Two blocks, 2 long and 1 high, glued one above the other and pulled apart. The upper is the lower, turned over.

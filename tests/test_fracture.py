@@ -10,8 +10,8 @@ from random_cases import random_cracked_case
 
 import bondfem as bf
 from bondfem.analytical.beam import Beam, BeamTest
+from bondfem.fem.materials.criteria import mixed_toughness
 from bondfem.fracture import j_integral, stress_intensity, vcct
-from bondfem.materials.criteria import mixed_toughness
 
 SOLID = {"adhesive__model": "solid"}
 BONDS = {

@@ -10,17 +10,17 @@ from helpers import EXAMPLES, example, run, run_example, two_blocks
 from random_cases import random_inelastic_case
 
 import bondfem as bf
-from bondfem.elements.interface import edge_basis
-from bondfem.materials.elastic import Elastic
-from bondfem.materials.friction import Frictional
-from bondfem.materials.plasticity import Plastic
-from bondfem.materials.trapezoidal import TrapezoidalLaw
-from bondfem.mesh.grid import mesh_rectangle
-from bondfem.mesh.mesh import Cells, Mesh, line_cells, order
-from bondfem.solver.assembly import Assembly
-from bondfem.solver.following import Follower, Loading
-from bondfem.solver.model import Model, Pattern, Zone
-from bondfem.solver.newton import Control, Newton
+from bondfem.fem.elements.interface import edge_basis
+from bondfem.fem.materials.elastic import Elastic
+from bondfem.fem.materials.friction import Frictional
+from bondfem.fem.materials.plasticity import Plastic
+from bondfem.fem.materials.trapezoidal import TrapezoidalLaw
+from bondfem.fem.mesh.grid import mesh_rectangle
+from bondfem.fem.mesh.mesh import Cells, Mesh, line_cells, order
+from bondfem.fem.model import InelasticSolid, LinearForm, Model
+from bondfem.fem.solver.assembly import Assembly
+from bondfem.fem.solver.continuation import Continuation, Loading
+from bondfem.fem.solver.newton import Control, Newton
 
 E, NU, YIELD = 200000, 0.3, 250
 TRIANGULAR = {"bond__law": "triangular", "bond__plateau_end": None}
@@ -31,14 +31,14 @@ def plastic_model(element, xs, ys, supports, bend=lambda points: points, nu=NU, 
     points, cells = mesh_rectangle(np.array(xs), np.array(ys), element)
     flat = Mesh(points, (Cells(element, cells, np.zeros(len(cells), int)),))
     mesh, everything = replace(flat, points=bend(points)), np.arange(len(points))
-    zone = Zone(0, np.arange(len(cells)), np.zeros(len(cells), bool), Plastic(E, nu, ((0, YIELD),)))
+    zone = InelasticSolid(0, np.arange(len(cells)), np.zeros(len(cells), bool), Plastic(E, nu, ((0, YIELD),)))
     edges = {
         (axis, at): flat.on_line(axis, at, everything)
         for axis, lines in enumerate((xs, ys))
         for at in (lines[0], lines[-1])
     }
     return Model(
-        mesh, Elastic.isotropic(E, nu).stiffness()[None], 1.0, (), zones=(zone,), **supports(mesh, edges), **options
+        mesh, Elastic.isotropic(E, nu).stiffness()[None], 1.0, (), inelastic=(zone,), **supports(mesh, edges), **options
     )
 
 
@@ -49,16 +49,16 @@ def pressure(mesh, nodes, element, size=lambda points: 1.0):
     normals = (
         (slopes @ mesh.points[sides])[..., ::-1] * [1, -1] * np.asarray(size(values @ mesh.points[sides]))[..., None]
     )
-    return Pattern(
+    return LinearForm(
         (2 * sides[..., None] + [0, 1]).ravel(), np.einsum("p,pa,epi->eai", weights, values, normals).ravel()
     )
 
 
 def followed(model, end):
-    follower = Follower(Newton(Assembly(model)))
-    for _ in follower.follow(Loading([end], end / 30)):
+    continuation = Continuation(Newton(Assembly(model)))
+    for _ in continuation.follow(Loading([end], end / 30)):
         pass
-    return follower.path
+    return continuation.path
 
 
 def cylinder(element, nu=NU):
@@ -94,8 +94,10 @@ def test_a_beam_has_the_plane_strain_limit_moment(large):
     def supports(mesh, edges):
         left, right = edges[0, 0], edges[0, 1]
         y = mesh.points[right, 1]
-        plane = [Pattern(2 * right[[i, 0, -1]], np.array([1, y[i] - 0.5, -0.5 - y[i]])) for i in range(1, len(y) - 1)]
-        couple = Pattern(2 * right[[0, -1]], np.array([-1.0, 1.0]))
+        plane = [
+            LinearForm(2 * right[[i, 0, -1]], np.array([1, y[i] - 0.5, -0.5 - y[i]])) for i in range(1, len(y) - 1)
+        ]
+        couple = LinearForm(2 * right[[0, -1]], np.array([-1.0, 1.0]))
         return {"load": couple, "fixed": np.r_[2 * left, 2 * left[len(left) // 2] + 1], "constraints": tuple(plane)}
 
     model = plastic_model("quad8", [0, 0.5, 1], np.linspace(-0.5, 0.5, 5), supports, large_rotations=large)
@@ -109,7 +111,7 @@ def test_newton_converges_quadratically_in_plastic_flow(monkeypatch):
         "_break_cycle",
         lambda self, search, window: errors.append(search.errors[-1]) or iterate(self, search, window),
     )
-    monkeypatch.setattr("bondfem.solver.newton._TOLERANCE", 1e-13)
+    monkeypatch.setattr("bondfem.fem.solver.newton._TOLERANCE", 1e-13)
     newton = Newton(Assembly(cylinder("quad8")))
     state = newton.solve(newton.rest, newton.rest.x, Control("displacement", 0.005), patience=10)
     assert state.plastic_work > 0.3 * state.strain_energy
@@ -121,10 +123,10 @@ def test_newton_converges_quadratically_in_plastic_flow(monkeypatch):
 def test_a_block_slides_at_mu_times_its_weight(large):
     def supports(lower, upper):
         top = upper.along(1, 0, 10)
-        weight = Pattern(2 * top[:1] + 1, np.array([-50.0]))
+        weight = LinearForm(2 * top[:1] + 1, np.array([-50.0]))
         held = 2 * lower.along(-1, 0, 10)[:, None] + [0, 1]
         return {
-            "load": Pattern(2 * top[:1], np.ones(1)),
+            "load": LinearForm(2 * top[:1], np.ones(1)),
             "fixed": held.ravel(),
             "ties": (2 * top, 2 * top + 1),
             "dead_load": weight,
@@ -132,8 +134,8 @@ def test_a_block_slides_at_mu_times_its_weight(large):
 
     law = Frictional(TrapezoidalLaw((1e4, 1e4), (10, 10), (1, 1)), 0.4, 1e4)
     model = two_blocks("quad8", np.linspace(0, 10, 6), [0, 1], supports, law, large_rotations=large)
-    line = model.bondlines[0]
-    newton = Newton(Assembly(replace(model, bondlines=(replace(line, cracked=~line.cracked),))))
+    line = model.interfaces[0]
+    newton = Newton(Assembly(replace(model, interfaces=(replace(line, cracked=~line.cracked),))))
     state, sink = newton.rest, newton.assembly.zeros()
     sink[
         newton.assembly.unknown[

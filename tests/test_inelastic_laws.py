@@ -9,18 +9,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bondfem.analyses.layer_sizing import highest_band
-from bondfem.case.bonds import BondProperties
-from bondfem.elements.inelastic import InelasticSolids
-from bondfem.elements.shapes import SHAPES
-from bondfem.materials.cohesive import DAMAGE, DISSIPATED
-from bondfem.materials.crack_band import Band, CrackBands
-from bondfem.materials.criteria import mixed_toughness
-from bondfem.materials.elastic import Elastic, band_stiffness
-from bondfem.materials.friction import Frictional
-from bondfem.materials.handicap import Handicapped
-from bondfem.materials.plasticity import EQUIVALENT, Plastic
-from bondfem.materials.tabular import TabularLaw
-from bondfem.materials.trapezoidal import TrapezoidalLaw
+from bondfem.case.bonds import CohesiveMaterial
+from bondfem.fem.elements.inelastic import InelasticSolids
+from bondfem.fem.materials.cohesive import DAMAGE, DISSIPATED
+from bondfem.fem.materials.crack_band import Band, CrackBands
+from bondfem.fem.materials.criteria import mixed_toughness
+from bondfem.fem.materials.elastic import Elastic, band_stiffness
+from bondfem.fem.materials.friction import Frictional
+from bondfem.fem.materials.plasticity import EQUIVALENT, Plastic
+from bondfem.fem.materials.strength_factor import Strengthened
+from bondfem.fem.materials.tabular import TabularLaw
+from bondfem.fem.materials.trapezoidal import TrapezoidalLaw
+from bondfem.fem.shapes import SHAPES
 
 HARDENING = ((0, 40), (0.01, 50), (0.03, 55))
 STRENGTH, TOUGHNESS = (23.0, 30.0), (0.4, 2.0)
@@ -168,7 +168,7 @@ def test_a_band_takes_no_damage_in_compression_bears_it_when_cracked_and_never_h
 
 
 def test_a_handicap_scales_strength_and_toughness():
-    law, state = Handicapped(TRIANGLE), np.array([0, 0, 0, 0, 0.5])
+    law, state = Strengthened(TRIANGLE), np.array([0, 0, 0, 0, 0.5])
     tractions, work, state = follow(law, np.outer(np.linspace(0, 0.06, 3001), [1, 0]), state)
     assert (tractions.max(), work, state[DISSIPATED]) == pytest.approx((1.5 * 23, 0.9, 0.9), rel=1e-3)
 
@@ -220,6 +220,6 @@ def test_tabulated_triangles_are_the_triangular_law(opening, slip):
 
 def test_the_highest_band_follows_the_onset_criterion():
     """At equal strengths and stiffnesses, the maximum criterion stores twice the energy at an even mix."""
-    solid, law = np.diag([1000.0, 1000, 1000]), BondProperties("triangular", (10, 10), (1, 1), (1, 1))
+    solid, law = np.diag([1000.0, 1000, 1000]), CohesiveMaterial("triangular", (10, 10), (1, 1), (1, 1))
     assert highest_band(law, solid) == pytest.approx(20)
     assert highest_band(replace(law, initiation="maximum"), solid) == pytest.approx(10)

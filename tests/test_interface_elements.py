@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from helpers import ELEMENTS, rotation, slopes, two_blocks
 
-from bondfem.elements.interface import Interfaces, cohesive_points
-from bondfem.materials.trapezoidal import TrapezoidalLaw
-from bondfem.solver.assembly import Assembly
-from bondfem.solver.model import Pattern
-from bondfem.solver.newton import Control, Newton
+from bondfem.fem.elements.interface import Interfaces, cohesive_points
+from bondfem.fem.materials.trapezoidal import TrapezoidalLaw
+from bondfem.fem.mesh.faces import oriented
+from bondfem.fem.model import LinearForm
+from bondfem.fem.solver.assembly import Assembly
+from bondfem.fem.solver.newton import Control, Newton
 
 LAW = TrapezoidalLaw((900, 400), (20, 25), (4, 9), plateau_end=(0.1, 0.2), criterion="bk", exponent=1.7)
 FACES = {"linear": np.array([[0.0, 0], [2, 1]]), "quadratic": np.array([[0.0, 0], [2, 1], [0.9, 0.7]])}
@@ -54,7 +55,7 @@ def test_points_integrate_a_cubic_exactly(count):
 def pulled_apart(lower, upper):
     bottom, top = lower.along(-1, 0, 3), upper.along(1, 0, 3)
     fixed = np.r_[2 * bottom + 1, 2 * bottom[0]]
-    return {"load": Pattern(2 * top[:1] + 1, np.ones(1)), "fixed": fixed, "ties": (2 * top + 1,)}
+    return {"load": LinearForm(2 * top[:1] + 1, np.ones(1)), "fixed": fixed, "ties": (2 * top + 1,)}
 
 
 @pytest.mark.parametrize("element", ELEMENTS)
@@ -63,17 +64,19 @@ def pulled_apart(lower, upper):
 def test_patch_with_nodes_in_any_order(element, listing, displacement):
     """Two blocks and the bond are springs in series: tension reaches the plateau, compression never does."""
     model = two_blocks(element, [0, 0.7, 2, 3], [0, 0.4, 1], pulled_apart, LAW)
-    nodes = model.bondlines[0].nodes
+    nodes = model.interfaces[0].nodes
     half = nodes.shape[1] // 2
     if listing == "reversed":
         nodes = nodes[::-1, [1, 0, 3, 2] if half == 2 else [1, 0, 2, 4, 3, 5]]
     elif listing == "faces swapped":
         nodes = np.roll(nodes, half, axis=1)
-    newton = Newton(Assembly(replace(model, bondlines=(replace(model.bondlines[0], nodes=nodes),))))
+    newton = Newton(
+        Assembly(replace(model, interfaces=(replace(model.interfaces[0], nodes=oriented(model.mesh, nodes)),)))
+    )
     state = newton.solve(newton.rest, newton.rest.x, Control("displacement", displacement))
     stress = min(displacement / (2 / 1000 + 1 / 900), 20)
     assert state.load == pytest.approx(3 * stress)
-    assert np.allclose(state.parts[0].traction, [stress, 0], atol=1e-5)
+    assert np.allclose(state.blocks[0].traction, [stress, 0], atol=1e-5)
 
 
 @pytest.mark.parametrize(("face", "rate"), [(FACES["linear"], 2), (FACES["quadratic"], 3)], ids=FACES)

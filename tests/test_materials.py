@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import bondfem as bf
-from bondfem.materials.elastic import Elastic
-from bondfem.materials.layup import parse_layup
-from bondfem.materials.library import find_material, library
-from bondfem.materials.section import Section
+from bondfem.case.layup import parse_layup
+from bondfem.case.library import find_material, library
+from bondfem.fem.materials.elastic import Elastic
+from bondfem.fem.materials.section import Section
 
 PLY = Elastic(181000, 10300, 10300, 0.28, 0.28, 0.35, 7170, 7170, 3815)
 

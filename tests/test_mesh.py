@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 from bondfem.analyses.kinds import mesh_for
 from bondfem.analyses.modelling import export_mesh
 from bondfem.analyses.sizing import joint_grid
+from bondfem.build.specimens.grading import Spacing
 from bondfem.case.case import Joint
-from bondfem.mesh.gmsh_grid import load_gmsh
-from bondfem.mesh.grading import Spacing
-from bondfem.mesh.grid import mesh_rectangle, mesher
+from bondfem.fem.mesh.gmsh_grid import load_gmsh
+from bondfem.fem.mesh.grid import mesh_rectangle, mesher
 
 needs_gmsh = pytest.mark.skipif(load_gmsh() is None, reason="gmsh does not load on this machine")
 
@@ -101,7 +101,7 @@ def test_mesh_files_read_back(suffix, element, tmp_path):
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGPIPE")
 def test_gmsh_leaves_the_signal_handlers_as_they_were():
     program = """import os, signal, threading, numpy
-from bondfem.mesh.grid import mesh_rectangle
+from bondfem.fem.mesh.grid import mesh_rectangle
 signal.signal(signal.SIGTERM, lambda *_: print("handled"))
 thread = threading.Thread(target=mesh_rectangle, args=(numpy.arange(3.0), numpy.arange(3.0), "quad4"))
 thread.start(), thread.join()

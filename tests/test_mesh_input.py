@@ -8,8 +8,8 @@ from own_meshes import STEEL, layers, outside, solve, write_case
 
 import bondfem as bf
 from bondfem.bodies.building import described
-from bondfem.mesh.gmsh_grid import load_gmsh
-from bondfem.readers.msh import read_msh
+from bondfem.build.readers.msh import read_msh
+from bondfem.fem.mesh.gmsh_grid import load_gmsh
 
 needs_gmsh = pytest.mark.skipif(load_gmsh() is None, reason="gmsh does not load here")
 

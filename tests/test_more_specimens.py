@@ -8,7 +8,7 @@ import bondfem as bf
 from bondfem.analyses.debonding_model import debonding_model
 from bondfem.analyses.sizing import joint_grid
 from bondfem.case.case import Joint
-from bondfem.solver.assembly import Assembly
+from bondfem.fem.solver.assembly import Assembly
 
 FRACTURE = {"analysis": {"kind": "fracture", "load": 100, "crack_lengths": [], "plane": "stress"}}
 
@@ -73,7 +73,7 @@ def test_a_fillet_is_a_triangle_that_can_part_from_both_adherends():
     assembly = Assembly(debonding_model(joint, joint_grid(joint)))
     (solids,), foot = assembly.solids, 1 / np.tan(np.radians(30))
     assert solids._geometry[2][solids.region == 1].sum() / 15 == pytest.approx(30 * 0.2 + foot, rel=3e-3)
-    assert [part.bonded_area / 15 for part in assembly.parts] == pytest.approx([30 + 2 * 0.9 * foot, 1.8], rel=1e-3)
+    assert [part.bonded_area / 15 for part in assembly.blocks] == pytest.approx([30 + 2 * 0.9 * foot, 1.8], rel=1e-3)
 
 
 def test_a_fillet_strengthens_a_brittle_lap():

@@ -9,7 +9,7 @@ import pytest
 from helpers import run, run_example
 
 import bondfem as bf
-from bondfem.report import debonding_page
+from bondfem.report.debonding import page as debonding_page
 from bondfem.report.plots import beam_theory
 
 TITLE = '<script>alert("$x^$")</script> {{ 7 * 7 }} & Ω'

@@ -4,10 +4,10 @@ from helpers import ELEMENTS, rotation, slopes
 from scipy.sparse import coo_matrix
 from scipy.sparse.linalg import spsolve
 
-from bondfem.elements.solid import Solids
-from bondfem.materials.elastic import Elastic
-from bondfem.mesh.grid import mesh_rectangle
-from bondfem.mesh.mesh import order
+from bondfem.fem.elements.solid import Solids
+from bondfem.fem.materials.elastic import Elastic
+from bondfem.fem.mesh.grid import mesh_rectangle
+from bondfem.fem.mesh.mesh import order
 
 PLY = Elastic(50000, 9000, 8000, 0.3, 0.25, 0.4, 4000, 3500, 3000).stiffness("strain", 20)
 pytestmark = pytest.mark.parametrize("element", ELEMENTS)

@@ -8,14 +8,14 @@ from scipy.integrate import solve_bvp
 from bondfem.analyses.debonding_model import debonding_model
 from bondfem.analyses.sizing import joint_grid
 from bondfem.case.case import Joint
-from bondfem.materials.trapezoidal import TrapezoidalLaw
-from bondfem.mesh.mesh import Mesh
-from bondfem.solver.assembly import Assembly
-from bondfem.solver.following import Ending, Follower, Loading
-from bondfem.solver.linear import SparseSolver
-from bondfem.solver.model import Pattern
-from bondfem.solver.newton import Control, Newton, linear_solver
-from bondfem.solver.strip import StripSolver
+from bondfem.fem.materials.trapezoidal import TrapezoidalLaw
+from bondfem.fem.mesh.mesh import Mesh
+from bondfem.fem.model import LinearForm
+from bondfem.fem.solver.assembly import Assembly
+from bondfem.fem.solver.continuation import Continuation, Ending, Loading
+from bondfem.fem.solver.linear import SparseSolver
+from bondfem.fem.solver.newton import Control, Newton, linear_solver
+from bondfem.fem.solver.strip import StripSolver
 
 
 def model_of(name, **changes):
@@ -24,10 +24,10 @@ def model_of(name, **changes):
 
 
 def follow(model, loading):
-    follower = Follower(Newton(Assembly(model)))
-    for _ in follower.follow(loading):
+    continuation = Continuation(Newton(Assembly(model)))
+    for _ in continuation.follow(loading):
         pass
-    return follower
+    return continuation
 
 
 def loads_at(assembly, linear, displacements):
@@ -101,9 +101,9 @@ def test_a_bonded_cantilever_follows_the_elastica(element, columns):
         return {"load": 0.5 * (lower.pin(100, 1) + upper.pin(100, 1)), "fixed": np.r_[2 * root, 2 * root + 1]}
 
     model = two_blocks(element, np.linspace(0, 100, columns + 1), [0, 0.5], cantilever, large_rotations=True)
-    follower = follow(model, Loading([75], 3))
+    continuation = follow(model, Loading([75], 3))
     assembly, tip = Assembly(model), model.mesh.points[:, 0] == 100
-    steps = [step for step in follower.path.steps if step.state and step.displacement > 20]
+    steps = [step for step in continuation.path.steps if step.state and step.displacement > 20]
     assert steps[-1].displacement == pytest.approx(75)
     for step in steps[::3] + steps[-1:]:
         moved = assembly.displacements(step.state.x)[tip].mean(axis=0) * [-1, 1]
@@ -116,7 +116,7 @@ def bar(element, height, law):
     def supports(lower, upper):
         bottom, top = lower.along(-height, 0, 2), upper.along(height, 0, 2)
         return {
-            "load": Pattern(2 * top[:1] + 1, np.ones(1)),
+            "load": LinearForm(2 * top[:1] + 1, np.ones(1)),
             "fixed": np.r_[2 * bottom + 1, 2 * lower.nodes, 2 * upper.nodes],
             "ties": tuple(2 * nodes + 1 for nodes in (top, lower.along(0, 0, 2), upper.along(0, 0, 2))),
         }
@@ -128,10 +128,10 @@ def bar(element, height, law):
 @pytest.mark.parametrize("height", [0.5, 20], ids=["stable", "snap-back"])
 def test_a_bar_is_followed_through_its_peak_to_separation(element, height):
     law = TrapezoidalLaw((2000, 2000), (20, 20), (1, 1), plateau_end=(0.011, 0.011))
-    follower = follow(bar(element, height, law), Loading([np.inf]))
-    steps = follower.path.steps
-    assert follower.ending is Ending.SEPARATION
-    assert steps[follower.path.peak()].load == pytest.approx(40, rel=1e-3)
+    continuation = follow(bar(element, height, law), Loading([np.inf]))
+    steps = continuation.path.steps
+    assert continuation.ending is Ending.SEPARATION
+    assert steps[continuation.path.peak()].load == pytest.approx(40, rel=1e-3)
     assert (steps[-1].dissipated, steps[-1].failed_area) == pytest.approx((2, 2))
     assert steps[-1].work == pytest.approx(2, rel=0.01)
     assert (np.diff([step.displacement for step in steps]).min() < 0) == (height == 20)
@@ -141,8 +141,8 @@ def test_a_bar_is_followed_through_its_peak_to_separation(element, height):
 
 
 def test_only_a_bounded_number_of_states_is_kept():
-    follower = follow(model_of("dcb-speed", mesh__size=0.5), Loading([4], 4 / 700))
-    kept = [step for step in follower.path.steps if step.state]
-    assert len(follower.path.steps) > 700
+    continuation = follow(model_of("dcb-speed", mesh__size=0.5), Loading([4], 4 / 700))
+    kept = [step for step in continuation.path.steps if step.state]
+    assert len(continuation.path.steps) > 700
     assert 20 <= len(kept) <= 47
-    assert follower.path.steps[follower.path.peak()].state
+    assert continuation.path.steps[continuation.path.peak()].state

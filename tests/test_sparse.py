@@ -9,14 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from test_solver import loads_at, model_of
 
-from bondfem import threads
-from bondfem.solver import factors
-from bondfem.solver.assembly import Assembly
-from bondfem.solver.linear import SparseSolver
-from bondfem.solver.matrix import ElementMatrices
-from bondfem.solver.newton import Newton
-from bondfem.solver.rows import Rows
-from bondfem.solver.strip import StripSolver
+from bondfem.fem import threads
+from bondfem.fem.solver import factors
+from bondfem.fem.solver.assembly import Assembly
+from bondfem.fem.solver.linear import SparseSolver
+from bondfem.fem.solver.matrix import ElementMatrices
+from bondfem.fem.solver.newton import Newton
+from bondfem.fem.solver.rows import Rows
+from bondfem.fem.solver.strip import StripSolver
 
 
 def small(element="quad8", **changes):
@@ -61,8 +61,8 @@ def skewed(**changes):
 def test_solids_in_batches_give_what_stored_ones_do(changes, monkeypatch):
     model, steps = skewed(**changes), np.linspace(0.5, 2.5, 5)
     stored, loads = tangent(model), loads_at(Assembly(model), None, steps)
-    monkeypatch.setattr("bondfem.solver.assembly._MOST_STORED", 10)
-    monkeypatch.setattr("bondfem.solver.assembly._BATCH", 50)
+    monkeypatch.setattr("bondfem.fem.solver.assembly._MOST_STORED", 10)
+    monkeypatch.setattr("bondfem.fem.solver.assembly._BATCH", 50)
     assert len(list(Assembly(model).batches())) == 5
     assert abs(tangent(model) - stored).max() < 1e-12 * abs(stored).max()
     assert loads_at(Assembly(model), None, steps) == pytest.approx(loads, rel=2e-6)
@@ -71,8 +71,8 @@ def test_solids_in_batches_give_what_stored_ones_do(changes, monkeypatch):
 @pytest.mark.parametrize("large", [False, True])
 def test_threads_change_no_bit(large, monkeypatch):
     model, found = replace(skewed(), large_rotations=large), []
-    monkeypatch.setattr("bondfem.solver.assembly._MOST_STORED", 10)
-    monkeypatch.setattr("bondfem.solver.assembly._BATCH", 7)
+    monkeypatch.setattr("bondfem.fem.solver.assembly._MOST_STORED", 10)
+    monkeypatch.setattr("bondfem.fem.solver.assembly._BATCH", 7)
     monkeypatch.setattr(threads, "_LEAST_SHARE", 10)
     for count in "13":
         monkeypatch.setenv("OMP_NUM_THREADS", count)
@@ -90,7 +90,7 @@ def test_fronts_of_every_width_solve_an_unsymmetric_matrix(layers):
     rng = np.random.default_rng(layers)
     assembly.matrix.values[:] *= rng.uniform(1, 1 + 1e-4, len(assembly.matrix.values))
     residual, strip = rng.normal(size=assembly.size + 1), StripSolver(assembly, assembly.columns)
-    unknowns = strip.open(residual[: assembly.free], 0.0, [np.zeros(len(assembly.parts[0].nodes), bool)]).unknowns
+    unknowns = strip.open(residual[: assembly.free], 0.0, [np.zeros(len(assembly.blocks[0].nodes), bool)]).unknowns
     expected = SparseSolver(assembly).solve(residual)
     assert sorted(unknowns) == list(range(assembly.size))
     assert np.abs(strip.solve(residual) - expected[:, unknowns]).max() < 1e-7 * np.abs(expected).max()

@@ -16,8 +16,8 @@ from lab_helpers import quietly
 from own_meshes import STEEL, layers, write_case
 
 import bondfem as bf
-from bondfem.studies import sweep as sweeping
-from bondfem.studies.sweep_plan import parse_vary
+from bondfem.studies.sweep import study as sweeping
+from bondfem.studies.sweep.plan import parse_vary
 
 FORMULA, DCB = EXAMPLES / "single-lap-formula.toml", EXAMPLES / "dcb-araldite.toml"
 COMMAND = [sys.executable, "-m", "bondfem", "sweep"]

@@ -15,7 +15,7 @@ from bondfem.analyses.sizing import joint_grid
 from bondfem.analyses.tip_sizing import tip_grid
 from bondfem.bodies.building import described
 from bondfem.case.case import Joint
-from bondfem.mesh.grid import mesh_rectangle
+from bondfem.fem.mesh.grid import mesh_rectangle
 
 PLY = {"E1": 109000, "E2": 8819, "nu12": 0.342, "nu23": 0.38, "G12": 4315}
 BOND = {"strength": [20, 30], "toughness": [0.3, 0.9]}

@@ -6,7 +6,7 @@ import re
 import pytest
 from helpers import ROOT, bondfem
 
-from bondfem.report.verification_page import HEAD
+from bondfem.report.verification import HEAD
 from bondfem.studies import verification
 from bondfem.studies.verification.check import Check, Topic
 

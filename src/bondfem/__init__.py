@@ -8,7 +8,8 @@ from bondfem.version import __version__
 
 if TYPE_CHECKING:
     from bondfem.analyses.result import Curve, Progress
-    from bondfem.api import (
+    from bondfem.api.lab import Fit, Reduction, fit, reduce
+    from bondfem.api.run import (
         ClosedFormResult,
         ComparisonResult,
         CornerResult,
@@ -18,14 +19,13 @@ if TYPE_CHECKING:
         compare,
         run,
     )
+    from bondfem.api.sweep import Sweep, sweep
     from bondfem.case.case import Case
     from bondfem.case.file import load_case
     from bondfem.case.tables import Adherend, Adhesive, Analysis, Bond, MeshOptions
-    from bondfem.lab_api import Fit, Reduction, fit, reduce
-    from bondfem.materials.custom import CustomLaw
+    from bondfem.fem.materials.custom import CustomLaw
     from bondfem.specimens import DCB, ELS, ENF, MMB, TDCB, Butt, DoubleLap, NotchedLap, Scarf, SingleLap, UserMesh
     from bondfem.studies.calibration import Calibration, calibrate_intensity
-    from bondfem.sweep_api import Sweep, sweep
 
 __all__ = [
     "DCB",
@@ -76,10 +76,10 @@ _HOMES = (
     "case.tables",
     "case.file",
     "analyses.result",
-    "api",
+    "api.run",
     "studies.calibration",
-    "lab_api",
-    "sweep_api",
+    "api.lab",
+    "api.sweep",
 )
 
 

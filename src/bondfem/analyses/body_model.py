@@ -10,8 +10,8 @@ from bondfem.analyses.sizing import MAX_DOFS, cohesive_point_count, law_zones
 from bondfem.bodies.body import Body, Seam, face_lengths
 from bondfem.case.yielding import plastic_law
 from bondfem.errors import InputError
-from bondfem.materials.springs import Springs
-from bondfem.solver.model import Bondline, Model, Zone
+from bondfem.fem.materials.springs import Springs
+from bondfem.fem.model import InelasticSolid, Interface, Model
 
 
 def check_size(body: Body) -> None:
@@ -21,7 +21,7 @@ def check_size(body: Body) -> None:
 
 def body_model(body: Body) -> Model:
     return replace(
-        body.model(), bondlines=tuple(_bondline(body, seam) for seam in body.seams), zones=tuple(_zones(body))
+        body.model(), interfaces=tuple(_bondline(body, seam) for seam in body.seams), inelastic=tuple(_zones(body))
     )
 
 
@@ -41,23 +41,30 @@ def process_zone(seam: Seam) -> tuple[float, float]:
     return float(zones.min()), float(softening.min())
 
 
-def _bondline(body: Body, seam: Seam) -> Bondline:
+def _bondline(body: Body, seam: Seam) -> Interface:
     edge_order = seam.faces.shape[1] // 2 - 1
     if seam.law is None:
-        return Bondline(
+        return Interface(
             seam.faces, seam.cracked, Springs(seam.stiffness), seam.points or 2 * edge_order, width=seam.width
         )
     size = float(np.median(face_lengths(body.mesh, seam.faces[~seam.cracked])))
     points = seam.points or cohesive_point_count(size, process_zone(seam)[1], edge_order)
     law, handicap = seam.law.cohesive_law(rivals=seam.rows > 1)
-    return Bondline(seam.faces, seam.cracked, law, points, seam.law.strength, seam.rows, handicap, seam.width)
+    return Interface(seam.faces, seam.cracked, law, points, seam.law.strength, seam.rows, handicap, seam.width)
 
 
-def _zones(body: Body) -> Iterator[Zone]:
+def _zones(body: Body) -> Iterator[InelasticSolid]:
     """Where nothing else can fail, a run until failure must end by yield; an adhesive may strain far more."""
     for index, block in enumerate(body.mesh.blocks):
         for region, solid in enumerate(body.solids):
             if solid.yielding and len(cells := np.flatnonzero(block.region == region)):
                 adhesive = body.soft[region] and any(seam.law for seam in body.seams)
                 law, limit = plastic_law(solid.yielding, solid.plane), np.inf if adhesive else MOST_PLASTIC_STRAIN
-                yield Zone(index, cells, np.zeros(len(cells), bool), law, most_strain=limit, swelling=solid.swelling)
+                yield InelasticSolid(
+                    index,
+                    cells,
+                    np.zeros(len(cells), bool),
+                    law,
+                    most_strain=limit,
+                    thermal_strain=solid.thermal_strain,
+                )

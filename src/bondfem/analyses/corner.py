@@ -16,12 +16,12 @@ from bondfem.arrays import Pair
 from bondfem.bodies.body import Body
 from bondfem.case.case import Joint
 from bondfem.errors import InputError
+from bondfem.fem.kernels import stopwatch
+from bondfem.fem.solver.elastic import ElasticSolver
+from bondfem.fem.solver.newton import Control, Stalled
+from bondfem.fem.solver.state import State
 from bondfem.fracture.corner import CornerIntensity, corner_intensity
 from bondfem.fracture.solution import Solution
-from bondfem.kernels import stopwatch
-from bondfem.solver.elastic import ElasticSolver
-from bondfem.solver.newton import Control, Stalled
-from bondfem.solver.state import State
 from bondfem.tables.intensity import intensity_in_mm
 
 SPREAD_LIMIT = 0.005

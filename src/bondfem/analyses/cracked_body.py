@@ -11,11 +11,11 @@ from bondfem.arrays import Pair
 from bondfem.bodies.body import Body, face_lengths
 from bondfem.bodies.sections import sections_beside
 from bondfem.errors import InputError
+from bondfem.fem.solver.newton import Control
 from bondfem.fracture.closure import ReleaseRates, vcct
 from bondfem.fracture.integrals import j_integral, stress_intensity
 from bondfem.fracture.solution import Solution
 from bondfem.fracture.tips import bond_ends, crack_tips, find_tip
-from bondfem.solver.newton import Control
 
 
 class CrackedBody(Cracked):

@@ -13,12 +13,12 @@ from bondfem.arrays import Pair
 from bondfem.bodies.body import Body
 from bondfem.case.case import Joint
 from bondfem.case.toughness import Envelope
+from bondfem.fem.solver.elastic import ElasticSolver
+from bondfem.fem.solver.newton import Control, Stalled
+from bondfem.fem.solver.state import State
 from bondfem.fracture.closure import ReleaseRates, vcct
 from bondfem.fracture.integrals import stress_intensity
 from bondfem.fracture.solution import Solution
-from bondfem.solver.elastic import ElasticSolver
-from bondfem.solver.newton import Control, Stalled
-from bondfem.solver.state import State
 
 _TOLERANCE = 1e-5  # of the critical load
 _MOST_TRIES = 30

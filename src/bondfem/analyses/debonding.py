@@ -10,17 +10,17 @@ from bondfem.analyses.body_model import body_model, element_size
 from bondfem.analyses.debonding_model import MOST_PLASTIC_STRAIN, debonding_model
 from bondfem.analyses.doubts import doubts
 from bondfem.analyses.fields import Fields
-from bondfem.analyses.interrupts import INTERRUPTED, STALLED, deferred_interrupt, poll_interrupt
 from bondfem.analyses.modelling import Grid
 from bondfem.analyses.result import Curve, Debonding, Progress
 from bondfem.bodies.body import Body, History
 from bondfem.case.case import Joint
-from bondfem.kernels import stopwatch
-from bondfem.solver.assembly import Assembly
-from bondfem.solver.following import Ending, Follower, Loading
-from bondfem.solver.model import Model
-from bondfem.solver.newton import Newton, Stalled
-from bondfem.solver.path import Path
+from bondfem.fem.kernels import stopwatch
+from bondfem.fem.model import Model
+from bondfem.fem.solver.assembly import Assembly
+from bondfem.fem.solver.continuation import Continuation, Ending, Loading
+from bondfem.fem.solver.newton import Newton, Stalled
+from bondfem.fem.solver.path import Path
+from bondfem.interrupts import INTERRUPTED, STALLED, deferred_interrupt, poll_interrupt
 
 _ENDINGS = {
     Ending.DISPLACEMENT: "The final displacement was reached.",
@@ -69,32 +69,36 @@ def _follow(
     loading = Loading(history.displacements, longest_step, final_area, history.loads, history.absolute, least_steps)
     with stopwatch() as seconds, deferred_interrupt():
         newton = Newton(Assembly(model), poll=poll_interrupt)
-        follower = Follower(newton, refine_steps)
+        continuation = Continuation(newton, refine_steps)
         try:
             while True:
-                for _ in follower.follow(loading):
+                for _ in continuation.follow(loading):
                     poll_interrupt()
                     if on_step:
-                        on_step(_progress(follower, loading))
-                travel = follower.path.steps[-1].travel
-                if len(follower.path.steps) > least_steps or follower.ending is Ending.TEMPERATURE or not travel:
+                        on_step(_progress(continuation, loading))
+                travel = continuation.path.steps[-1].travel
+                if (
+                    len(continuation.path.steps) > least_steps
+                    or continuation.ending is Ending.TEMPERATURE
+                    or not travel
+                ):
                     break
                 # The run's length is known only now, so it is repeated in steps short enough to be as many.
                 loading = replace(loading, longest_step=0.9 * min(travel / least_steps, loading.longest_step))
-                follower = Follower(newton, refine_steps)
+                continuation = Continuation(newton, refine_steps)
         except KeyboardInterrupt:
             stopped = INTERRUPTED
         except Stalled as reason:
             stopped = f"{STALLED} ({reason})"
 
-    path = follower.path
-    curve = _curve(path, joint, any(part.flowing for part in newton.assembly.parts))
+    path = continuation.path
+    curve = _curve(path, joint, any(part.flowing for part in newton.assembly.blocks))
     peak, last = path.peak(), path.steps[-1]
-    if stopped or follower.ending is None:
+    if stopped or continuation.ending is None:
         reached = f"{last.displacement:.4g} mm and {last.load:.4g} N"
         message = f"{stopped} after {len(path.steps) - 1} converged steps, at {reached}."
     else:
-        message = _ENDINGS[follower.ending].format(joint.case.specimen.crack_stop)
+        message = _ENDINGS[continuation.ending].format(joint.case.specimen.crack_stop)
     if path.thermal_work and path.steps[0].failed_area:
         warnings.append(
             f"The temperature change alone breaks {path.steps[0].failed_area / model.width:.3g} mm of bond."
@@ -110,12 +114,12 @@ def _follow(
         displacement_at_peak=path.steps[peak].displacement if peak else None,
         highest_load=path.highest_load,
         largest_displacement=float(np.linalg.norm(newton.assembly.displacements(path.now.x), axis=1).max()),
-        initial_stiffness=follower.initial_stiffness,
+        initial_stiffness=continuation.initial_stiffness,
         crack_growth=last.failed_area / model.width,
         dissipated_energy=last.dissipated,
         plastic_work=last.plastic_work,
         frictional_work=last.frictional_work,
-        energy_error=last.unaccounted / work if work > follower.least_energy else 0.0,
+        energy_error=last.unaccounted / work if work > continuation.least_energy else 0.0,
         steps=len(path.steps) - 1,
         iterations=newton.iterations,
         dofs=model.mesh.points.size,
@@ -134,9 +138,9 @@ def _travel(turning_points: Sequence[float]) -> float:
     return sum(abs(after - before) for before, after in pairwise([0.0, *turning_points]))
 
 
-def _progress(follower: Follower, loading: Loading) -> Progress:
-    path, step = follower.path, follower.path.steps[-1]
-    fraction = step.failed_area / min(loading.final_area, follower.bonded_area)
+def _progress(continuation: Continuation, loading: Loading) -> Progress:
+    path, step = continuation.path, continuation.path.steps[-1]
+    fraction = step.failed_area / min(loading.final_area, continuation.bonded_area)
     if 0 < (travel := _travel(loading.turning_points)) < np.inf:
         fraction = max(fraction, step.travel / travel)
     else:

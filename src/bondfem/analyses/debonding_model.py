@@ -8,16 +8,16 @@ import numpy as np
 from bondfem.analyses.layer_sizing import ply_law
 from bondfem.analyses.modelling import Grid, crack_plane, cut_faces, joint_model, whole_mesh
 from bondfem.arrays import Flags, Floats
-from bondfem.case.bonds import BondProperties, adhesive_stiffness
+from bondfem.case.bonds import CohesiveMaterial, adhesive_stiffness
 from bondfem.case.case import Joint
 from bondfem.case.tables import Adherend, Adhesive
 from bondfem.case.yielding import plastic_law
-from bondfem.materials.crack_band import Band, CrackBands
-from bondfem.materials.elastic import band_stiffness
-from bondfem.mesh.mesh import Mesh
-from bondfem.mesh.sides import Sides
-from bondfem.mesh.splitting import split
-from bondfem.solver.model import Bondline, Model, Zone
+from bondfem.fem.materials.crack_band import Band, CrackBands
+from bondfem.fem.materials.elastic import band_stiffness
+from bondfem.fem.mesh.mesh import Mesh
+from bondfem.fem.mesh.sides import Sides
+from bondfem.fem.mesh.splitting import split
+from bondfem.fem.model import InelasticSolid, Interface, Model
 
 MOST_PLASTIC_STRAIN = 0.15  # in an adherend; its strains are taken as small
 
@@ -39,25 +39,25 @@ def debonding_mesh(joint: Joint, grid: Grid) -> Mesh:
 def debonding_model(joint: Joint, grid: Grid) -> Model:
     mesh, bond = debonding_mesh(joint, grid), joint.bond
     faces, rows = cut_faces(mesh), len(joint.bondlines)
-    bondlines: tuple[Bondline, ...] = ()
+    bondlines: tuple[Interface, ...] = ()
     if rows:
         way = np.abs(mesh.points[faces[:, 1]] - mesh.points[faces[:, 0]])
         faces, upright = faces[way[:, 0] > way[:, 1]], faces[way[:, 0] <= way[:, 1]]
         x, y = mesh.points[faces].mean(axis=1).T
         cracked = joint.outline.cracked_at(x) & np.isclose(y, crack_plane(joint, x))
         law, handicap = bondline_law(joint).cohesive_law(rivals=rows > 1)
-        bondlines = (Bondline(faces, cracked, law, grid.points, bond.strength, rows, handicap),)
+        bondlines = (Interface(faces, cracked, law, grid.points, bond.strength, rows, handicap),)
         if len(upright):
             law = bondline_law(joint).cohesive_law()[0]
-            bondlines += (Bondline(upright, np.zeros(len(upright), bool), law, grid.points, bond.strength),)
-    return replace(joint_model(joint, mesh, bondlines), zones=tuple(_zones(joint, grid, mesh)))
+            bondlines += (Interface(upright, np.zeros(len(upright), bool), law, grid.points, bond.strength),)
+    return replace(joint_model(joint, mesh, bondlines), inelastic=tuple(_zones(joint, grid, mesh)))
 
 
-def bondline_law(joint: Joint) -> BondProperties:
+def bondline_law(joint: Joint) -> CohesiveMaterial:
     return _within_layer(joint, joint.bond.stiffness)
 
 
-def _within_layer(joint: Joint, stiffness: tuple[float, float]) -> BondProperties:
+def _within_layer(joint: Joint, stiffness: tuple[float, float]) -> CohesiveMaterial:
     """The law of a crack of this stiffness, which with the rest of a meshed adhesive makes the law of the bond."""
     bond, adhesive = joint.bond, joint.case.adhesive
     if not (adhesive and joint.gap and bond.plateau_end):
@@ -68,12 +68,12 @@ def _within_layer(joint: Joint, stiffness: tuple[float, float]) -> BondPropertie
     return replace(bond, stiffness=stiffness, plateau_end=(end[0], end[1]))
 
 
-def _zones(joint: Joint, grid: Grid, mesh: Mesh) -> Iterator[Zone]:
+def _zones(joint: Joint, grid: Grid, mesh: Mesh) -> Iterator[InelasticSolid]:
     """The adhesive first."""
     plane, regions, below = joint.case.analysis.plane, mesh.regions, len(joint.lower.thicknesses)
     adhesive, nothing = joint.case.adhesive, np.zeros(len(regions), bool)
 
-    def swelling(table: Adherend | Adhesive) -> float:
+    def thermal_strain(table: Adherend | Adhesive) -> float:
         return (joint.case.analysis.temperature_change or 0.0) * table.given().get("expansion", 0.0)
 
     if adhesive and adhesive.model == "damage":
@@ -83,18 +83,27 @@ def _zones(joint: Joint, grid: Grid, mesh: Mesh) -> Iterator[Zone]:
         yield _bands(joint, grid, mesh, regions == below, joint.outline.cracked_at(x) & np.isclose(y, row), None)
     elif adhesive and joint.gap and adhesive.yield_stress:
         cells = np.flatnonzero(regions == below)
-        yield Zone(0, cells, nothing[cells], plastic_law(adhesive.given(), plane), swelling=swelling(adhesive))
+        yield InelasticSolid(
+            0, cells, nothing[cells], plastic_law(adhesive.given(), plane), thermal_strain=thermal_strain(adhesive)
+        )
     for table, own in zip(joint.adherends, (regions < below, regions >= below + (joint.gap > 0)), strict=True):
         if table.yield_stress:
             law = plastic_law(table.given(), plane)
-            yield Zone(
-                0, np.flatnonzero(own), nothing[own], law, most_strain=MOST_PLASTIC_STRAIN, swelling=swelling(table)
+            yield InelasticSolid(
+                0,
+                np.flatnonzero(own),
+                nothing[own],
+                law,
+                most_strain=MOST_PLASTIC_STRAIN,
+                thermal_strain=thermal_strain(table),
             )
         elif plies := ply_law(table):
             yield _bands(joint, grid, mesh, own, nothing, plies)
 
 
-def _bands(joint: Joint, grid: Grid, mesh: Mesh, own: Flags, cracked: Flags, plies: BondProperties | None) -> Zone:
+def _bands(
+    joint: Joint, grid: Grid, mesh: Mesh, own: Flags, cracked: Flags, plies: CohesiveMaterial | None
+) -> InelasticSolid:
     """One band for each material and height among these cells. Without `plies` they are the adhesive."""
     cells = np.flatnonzero(own)
     y: Floats = mesh.points[mesh.blocks[0].nodes[cells], 1]
@@ -108,4 +117,6 @@ def _bands(joint: Joint, grid: Grid, mesh: Mesh, own: Flags, cracked: Flags, pli
         law, handicap = bond.cohesive_law(rivals=rows > 1)
         bands.append(Band(solid, float(height), law))
     strength = (plies or joint.bond).strength
-    return Zone(0, cells, cracked[cells], CrackBands(bands), grid.points, members.ravel(), strength, rows, handicap)
+    return InelasticSolid(
+        0, cells, cracked[cells], CrackBands(bands), grid.points, members.ravel(), strength, rows, handicap
+    )

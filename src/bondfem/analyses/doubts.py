@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from bondfem.analyses.body_doubts import SMALL_ROTATION, SMALL_STRAIN, mesh_doubts, turning_doubts
-from bondfem.analyses.interrupts import STALLED
 from bondfem.analyses.result import Debonding
 from bondfem.analyses.sizing import longest_element
 from bondfem.bodies.body import Body
 from bondfem.case.case import Case, Joint
+from bondfem.fem.materials.custom import CustomLaw
+from bondfem.fem.solver.balance import ENERGY_ERROR_LIMIT
 from bondfem.fracture.solution import Solution
-from bondfem.materials.custom import CustomLaw
-from bondfem.solver.balance import ENERGY_ERROR_LIMIT
+from bondfem.interrupts import STALLED
 
 _THICK = 0.13  # an adhesive's thickness over the adherends'; a lap joint is then out by some 5 to 10 %
 _STRAIGHTENING = 0.1  # a lap joint's deflection over the offset of its adherends

@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from bondfem.analyses.interrupts import poll_interrupt
 from bondfem.arrays import Ints, Pair
 from bondfem.bodies.body import Body, Holding, face_lengths
 from bondfem.bodies.loading import on_nodes, side_integrals
 from bondfem.errors import InputError
-from bondfem.materials.springs import CONTACT, Springs
-from bondfem.mesh.focusing import Web, focus_to_fit
-from bondfem.mesh.mesh import Mesh, order
-from bondfem.mesh.sides import Sides
-from bondfem.solver.elastic import ElasticSolver
-from bondfem.solver.model import Bondline, Pattern
+from bondfem.fem.materials.springs import CONTACT, Springs
+from bondfem.fem.mesh.focusing import Web, focus_to_fit
+from bondfem.fem.mesh.mesh import Mesh, order
+from bondfem.fem.mesh.sides import Sides
+from bondfem.fem.model import Interface, LinearForm
+from bondfem.fem.solver.elastic import ElasticSolver
+from bondfem.interrupts import poll_interrupt
 
 
 def body_solver(body: Body) -> ElasticSolver:
@@ -38,7 +38,7 @@ def body_solver(body: Body) -> ElasticSolver:
     if len(faces):
         contact = CONTACT * float(model.stiffness[:, [0, 1], [0, 1]].min() / np.median(face_lengths(body.mesh, faces)))
         law, cracked = Springs(body.springs or (contact, 0.0)), np.arange(len(faces)) >= len(bonded)
-        model = replace(model, bondlines=(Bondline(faces, cracked, law, faces.shape[1] - 2),))
+        model = replace(model, interfaces=(Interface(faces, cracked, law, faces.shape[1] - 2),))
     return ElasticSolver(model, poll_interrupt)
 
 
@@ -61,7 +61,7 @@ def focused_body(body: Body, centres: Sequence[Pair], web: Web) -> Body | None:
     def renumbered(dofs: Ints) -> Ints:
         return 2 * found[1][dofs // 2] + dofs % 2
 
-    moved, on_faces = [Pattern(renumbered(p.dofs), p.weights) for p in patterns], _on_crack_faces(found[0])
+    moved, on_faces = [LinearForm(renumbered(p.dofs), p.weights) for p in patterns], _on_crack_faces(found[0])
     load, dead_load = (
         pattern + (pressure * body.width) * on_faces if pressure else pattern
         for pattern, pressure in zip(moved, body.crack_pressure, strict=False)
@@ -75,18 +75,18 @@ def focused_body(body: Body, centres: Sequence[Pair], web: Web) -> Body | None:
     )
 
 
-def _on_crack_faces(mesh: Mesh) -> Pattern:
+def _on_crack_faces(mesh: Mesh) -> LinearForm:
     """The forces of a unit pressure, for a unit width."""
     sides = Sides.of(mesh)
     edges = sides.nodes[sides.twin >= 0]
     return on_nodes(edges, side_integrals(mesh.points, edges)[1])
 
 
-def _without_zeros(pattern: Pattern) -> Pattern:
+def _without_zeros(pattern: LinearForm) -> LinearForm:
     dofs, place = np.unique(pattern.dofs, return_inverse=True)
     weights = np.bincount(place, pattern.weights)
     kept = np.abs(weights) > 1e-9 * np.abs(pattern.weights).max()
-    return Pattern(dofs[kept], weights[kept])
+    return LinearForm(dofs[kept], weights[kept])
 
 
 def elastic_warnings(body: Body) -> list[str]:

@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from bondfem.analyses.interrupts import poll_interrupt
 from bondfem.analyses.modelling import Grid, cut_faces, cut_mesh, joint_model, whole_mesh
 from bondfem.analyses.tip_sizing import tip_grid
 from bondfem.bodies.body import Body
 from bondfem.case.case import Joint
 from bondfem.case.tables import MeshOptions
-from bondfem.materials.springs import CONTACT, Springs
-from bondfem.mesh.focusing import Focused, Web, focus
-from bondfem.mesh.mesh import Mesh
-from bondfem.solver.elastic import ElasticSolver
-from bondfem.solver.model import Bondline
-from bondfem.solver.newton import Control
+from bondfem.fem.materials.springs import CONTACT, Springs
+from bondfem.fem.mesh.focusing import Focused, Web, focus
+from bondfem.fem.mesh.mesh import Mesh
+from bondfem.fem.model import Interface
+from bondfem.fem.solver.elastic import ElasticSolver
+from bondfem.fem.solver.newton import Control
+from bondfem.interrupts import poll_interrupt
 
 TIP_WEB = Web(depth=2, rings=4, ratio=0.8, quarter_points=True)
 CORNER_WEB = Web(depth=3, rings=16, ratio=0.62, quarter_points=False)
@@ -44,7 +44,7 @@ def elastic_solver(joint: Joint, grid: Grid, mesh: Mesh, growth: float = 0.0) ->
     softest = float(joint.layers[:, 1, 1].min())
     law = Springs(joint.springs or (CONTACT * softest / grid.size, 0.0))
     faces = cut_faces(mesh)
-    bondline = Bondline(faces, joint.outline.cracked_at(mesh.points[faces, 0].mean(axis=1), growth), law, grid.points)
+    bondline = Interface(faces, joint.outline.cracked_at(mesh.points[faces, 0].mean(axis=1), growth), law, grid.points)
     return ElasticSolver(joint_model(joint, mesh, (bondline,), guided=True), poll_interrupt)
 
 

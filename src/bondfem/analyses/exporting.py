@@ -15,14 +15,14 @@ from bondfem.analyses.modelling import Grid, export_mesh, layer_names
 from bondfem.arrays import Ints
 from bondfem.bodies.body import Body
 from bondfem.bodies.source import mesh_path
-from bondfem.case.bonds import BondProperties
+from bondfem.build.export.mesh_files import drafted, write_mesh
+from bondfem.build.export.model_cards import model_cards
+from bondfem.build.export.step_cards import step_cards
+from bondfem.case.bonds import CohesiveMaterial
 from bondfem.case.case import Joint
-from bondfem.decks.step_cards import step_cards
-from bondfem.decks.writing import model_cards
 from bondfem.errors import InputError
-from bondfem.mesh.files import drafted, write_mesh
-from bondfem.mesh.mesh import Mesh
-from bondfem.solver.model import Model
+from bondfem.fem.mesh.mesh import Mesh
+from bondfem.fem.model import Model
 
 
 @dataclass(frozen=True)
@@ -71,13 +71,13 @@ def _beyond_decks(joint: Joint | Body) -> str:
 
 
 def _write_deck(joint: Joint | Body, model: Model, path: Path) -> list[str]:
-    bonds: list[tuple[str, BondProperties | None]]
+    bonds: list[tuple[str, CohesiveMaterial | None]]
     if isinstance(joint, Body):
         regions, history = [(solid.name, solid.plane) for solid in joint.solids], joint.history
         bonds = [(seam.name, seam.law) for seam in joint.seams]
     else:
         regions, history = [(name, joint.case.analysis.plane) for name in layer_names(joint)], joint_history(joint)
-        bonds = [("bond", bondline_law(joint))] * len(model.bondlines)
+        bonds = [("bond", bondline_law(joint))] * len(model.interfaces)
     steps = step_cards(
         model,
         history.displacements,
@@ -93,13 +93,13 @@ def _write_deck(joint: Joint | Body, model: Model, path: Path) -> list[str]:
     return [f"The deck reads back to this model, but Abaqus would run it {', '.join(lacking)}."] * bool(lacking)
 
 
-def _beyond_abaqus(model: Model, laws: list[BondProperties], displacements: tuple[float, ...]) -> Iterator[str]:
+def _beyond_abaqus(model: Model, laws: list[CohesiveMaterial], displacements: tuple[float, ...]) -> Iterator[str]:
     for differs, how in (
         (any(law.law != "triangular" for law in laws), "with a triangular law"),
         (any(law.friction for law in laws), "without friction"),
-        (any(getattr(zone.law, "friction_angle", 0) for zone in model.zones), "with von Mises' yield"),
+        (any(getattr(zone.law, "friction_angle", 0) for zone in model.inelastic), "with von Mises' yield"),
         (
-            any(line.points > 2 for line in model.bondlines),
+            any(line.points > 2 for line in model.interfaces),
             "with linear cohesive elements whose points are at the nodes",
         ),
         (np.inf in displacements, "to a nominal displacement, not until failure"),

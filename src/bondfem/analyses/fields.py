@@ -7,17 +7,17 @@ from functools import cached_property
 import numpy as np
 
 from bondfem.arrays import Flags, Floats, Ints
-from bondfem.elements.inelastic import InelasticSolids
+from bondfem.fem.elements.inelastic import InelasticSolids
+from bondfem.fem.materials.cohesive import DAMAGE
+from bondfem.fem.materials.crack_band import CrackBands
+from bondfem.fem.materials.plasticity import EQUIVALENT, Plastic
+from bondfem.fem.mesh.chains import chained
+from bondfem.fem.mesh.mesh import Cells, Mesh
+from bondfem.fem.model import InelasticSolid
+from bondfem.fem.solver.assembly import Assembly
+from bondfem.fem.solver.blocks import NonlinearBlock, PointValues
+from bondfem.fem.solver.state import State
 from bondfem.fracture.solution import Solution
-from bondfem.materials.cohesive import DAMAGE
-from bondfem.materials.crack_band import CrackBands
-from bondfem.materials.plasticity import EQUIVALENT, Plastic
-from bondfem.mesh.chains import chained
-from bondfem.mesh.mesh import Cells, Mesh
-from bondfem.solver.assembly import Assembly
-from bondfem.solver.model import Zone
-from bondfem.solver.parts import Part, PointValues
-from bondfem.solver.state import State
 
 
 @dataclass(frozen=True)
@@ -39,8 +39,8 @@ class Fields:
         self.steps, self.peak_step = sorted(states), peak_step
         self.peak_or_last = peak_step or self.steps[-1]
         self.free_form = assembly.model.free_form
-        self.yields = any(part.plastic for part in assembly.parts)
-        self.has_bands = any(isinstance(part.law, CrackBands) for part in assembly.parts)
+        self.yields = any(part.plastic for part in assembly.blocks)
+        self.has_bands = any(isinstance(part.law, CrackBands) for part in assembly.blocks)
 
     @property
     def mesh(self) -> Mesh:
@@ -82,7 +82,7 @@ class Fields:
     def bond(self, step: int) -> BondFields:
         state, lines = self._states[step], []
         moved = self._assembly.displacements(state.x)
-        for part, values in zip(self._assembly.parts, state.parts, strict=True):
+        for part, values in zip(self._assembly.blocks, state.blocks, strict=True):
             if part in self._assembly.bonds:
                 corners = self._assembly.model.mesh.points[part.nodes]
                 lines += _lines(part, values, moved[part.nodes], corners, self.free_form)
@@ -99,7 +99,7 @@ class Fields:
 
     def damaged_lengths(self, step: int | None = None, least: float = 0.0) -> Iterator[Floats]:
         """For each bondline, the lengths of the elements with more than `least` damage by a step, or the end."""
-        for part, values in zip(self._assembly.parts, self._states[step or self.steps[-1]].parts, strict=True):
+        for part, values in zip(self._assembly.blocks, self._states[step or self.steps[-1]].blocks, strict=True):
             ends = self._assembly.model.mesh.points[part.nodes[:, :2]]
             damaged = ((values.history[:, DAMAGE] > least) & ~part.precracked).reshape(len(ends), -1).any(axis=1)
             yield np.linalg.norm(ends[damaged, 1] - ends[damaged, 0], axis=1)
@@ -110,17 +110,19 @@ class Fields:
         slopes = [0.0]
         for part in self._assembly.bonds:
             half = part.nodes.shape[1] // 2
-            ends = part.nodes[:, [[0, 1], [3, 2]] if isinstance(part.source, Zone) else [[0, 1], [half, half + 1]]]
+            ends = part.nodes[
+                :, [[0, 1], [3, 2]] if isinstance(part.source, InelasticSolid) else [[0, 1], [half, half + 1]]
+            ]
             line, change = (np.diff(values[ends], axis=2)[:, :, 0] @ [1, 1j] for values in (points, moved))
-            if isinstance(part.source, Zone):  # only the layer's outer faces follow the adherends
+            if isinstance(part.source, InelasticSolid):  # only the layer's outer faces follow the adherends
                 line, change = (v.reshape(-1, 2 * part.source.rows)[:, [0, -1]] for v in (line, change))
             slopes.append(float(np.abs((change / line).imag).max()))
         return max(slopes)
 
-    def _zones(self, step: int) -> Iterator[tuple[Zone, Part, PointValues, Ints]]:
+    def _zones(self, step: int) -> Iterator[tuple[InelasticSolid, NonlinearBlock, PointValues, Ints]]:
         assembly = self._assembly
-        for part, values, dofs in zip(assembly.parts, self._states[step].parts, assembly.part_dofs, strict=True):
-            if isinstance(part.source, Zone):
+        for part, values, dofs in zip(assembly.blocks, self._states[step].blocks, assembly.block_dofs, strict=True):
+            if isinstance(part.source, InelasticSolid):
                 yield part.source, part, values, dofs
 
     @cached_property
@@ -137,7 +139,9 @@ class Fields:
 _EMPTY = (((2,), float), ((2, 2), float), ((2,), float), ((2,), float), ((), float), ((), bool), ((), bool))
 
 
-def _lines(part: Part, values: PointValues, moved: Floats, corners: Floats, winding: bool) -> list[BondFields]:
+def _lines(
+    part: NonlinearBlock, values: PointValues, moved: Floats, corners: Floats, winding: bool
+) -> list[BondFields]:
     """Each of a part's rival bondlines, or the most damaged row of each stack of a damage layer."""
     elements, rows, jump = part.elements, part.source.rows, values.jump[:, -2:]
     numbers = np.arange(len(part.precracked)).reshape(-1, rows, part.points)

@@ -13,7 +13,6 @@ from bondfem.analyses.elastic_joint import elastic_solver, given_control
 from bondfem.analyses.fracture_doubts import fracture_doubts
 from bondfem.analyses.fracture_result import Fracture, Tip
 from bondfem.analyses.growth import Stage, growth_curve, growth_table, other_cracks
-from bondfem.analyses.interrupts import INTERRUPTED, STALLED, deferred_interrupt, poll_interrupt
 from bondfem.analyses.modelling import Grid, cut_mesh
 from bondfem.analyses.result import Progress
 from bondfem.analyses.tip_sizing import tip_grid
@@ -21,13 +20,14 @@ from bondfem.arrays import Pair
 from bondfem.bodies.body import Body
 from bondfem.case.case import Joint
 from bondfem.errors import InputError
+from bondfem.fem.kernels import stopwatch
+from bondfem.fem.materials.section import Section
+from bondfem.fem.solver.newton import Control, Stalled
 from bondfem.fracture.closure import ReleaseRates, two_step_vcct
 from bondfem.fracture.integrals import j_integral, stress_intensity
 from bondfem.fracture.solution import Solution
 from bondfem.fracture.tips import find_tip
-from bondfem.kernels import stopwatch
-from bondfem.materials.section import Section
-from bondfem.solver.newton import Control, Stalled
+from bondfem.interrupts import INTERRUPTED, STALLED, deferred_interrupt, poll_interrupt
 
 
 def analyse_fracture(joint: Joint, grid: Grid, on_step: Callable[[Progress], None] | None = None) -> Fracture:

@@ -9,7 +9,7 @@ from bondfem.analyses.result import Curve
 from bondfem.arrays import Floats
 from bondfem.bodies.body import Body
 from bondfem.case.case import Joint
-from bondfem.solver.newton import Control
+from bondfem.fem.solver.newton import Control
 
 _LENGTHS = 8  # beyond the crack that the case gives
 _REACH = 0.9  # of the way to the end of the test

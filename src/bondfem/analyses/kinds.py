@@ -8,7 +8,7 @@ from bondfem.analyses.sizing import joint_grid
 from bondfem.analyses.tip_sizing import tip_grid
 from bondfem.bodies.body import Body
 from bondfem.case.case import Joint
-from bondfem.mesh.mesh import Mesh
+from bondfem.fem.mesh.mesh import Mesh
 
 if TYPE_CHECKING:
     from bondfem.analyses.result import Outcome, Progress
@@ -40,7 +40,7 @@ def analyse(
     if isinstance(joint, Body):
         return _analyse_body(joint, on_step, refine_steps)
     if grid is None:
-        from bondfem.analyses.closed_form import analyse_closed_form
+        from bondfem.analyses.closed_form.analysis import analyse_closed_form
 
         return analyse_closed_form(joint)
     if joint.case.analysis.kind == "fracture":

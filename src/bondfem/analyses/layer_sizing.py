@@ -3,27 +3,27 @@
 import numpy as np
 
 from bondfem.arrays import Floats
-from bondfem.case.bonds import BondProperties
-from bondfem.case.case import Joint, with_suspicions
+from bondfem.case.bonds import CohesiveMaterial
+from bondfem.case.case import Joint, with_unit_checks
 from bondfem.case.tables import Adherend
 from bondfem.errors import InputError
-from bondfem.materials.elastic import band_stiffness
-from bondfem.materials.section import Section
+from bondfem.fem.materials.elastic import band_stiffness
+from bondfem.fem.materials.section import Section
 
 _DAMAGE_ROWS, _SOLID_ROWS = 3, 2
 _SKIN = 0.02  # over the adherends' thickness
 
 
-def highest_band(bond: BondProperties, solid: Floats) -> float:
+def highest_band(bond: CohesiveMaterial, solid: Floats) -> float:
     """The height of a cell whose elastic energy at onset is the toughness, at the worst mode mix."""
     return float(bond.spare(band_stiffness(solid, 1.0))[1].min())
 
 
-def ply_law(table: Adherend) -> BondProperties | None:
+def ply_law(table: Adherend) -> CohesiveMaterial | None:
     """If its plies can crack. Each row of cells supplies the stiffness."""
     if not (table.strength and table.toughness):
         return None
-    return BondProperties("triangular", table.strength, table.toughness, (1, 1))
+    return CohesiveMaterial("triangular", table.strength, table.toughness, (1, 1))
 
 
 def ply_height(section: Section, table: Adherend) -> float:
@@ -44,7 +44,7 @@ def adhesive_rows(joint: Joint) -> int:
     least = int(joint.gap / highest * (1 + 1e-3)) + 1
     if options.adhesive_layers and options.adhesive_layers < least:
         problem = _too_high(joint.gap / options.adhesive_layers, highest, "mesh.adhesive_layers", least)
-        raise InputError(with_suspicions(problem, joint.case))
+        raise InputError(with_unit_checks(problem, joint.case))
     return options.adhesive_layers or max(round(_DAMAGE_ROWS * options.refine), int(np.ceil(2 * joint.gap / highest)))
 
 
@@ -63,7 +63,7 @@ def check_ply_rows(joint: Joint, lines: tuple[Floats, Floats]) -> None:
         highest, height = ply_height(section, table), float(np.diff(ys).max())
         if height * (1 + 1e-3) > highest:
             needed = int(np.ceil(1.01 * len(ys) * height / highest))
-            raise InputError(with_suspicions(_too_high(height, highest, "mesh.layers", needed), joint.case))
+            raise InputError(with_unit_checks(_too_high(height, highest, "mesh.layers", needed), joint.case))
 
 
 def _too_high(height: float, highest: float, key: str, needed: int) -> str:

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from bondfem.arrays import Floats, Ints
+from bondfem.build.export.mesh_files import write_mesh
 from bondfem.case.case import Joint
-from bondfem.mesh.files import write_mesh
-from bondfem.mesh.grid import mesh_rectangle
-from bondfem.mesh.mesh import Cells, Mesh, order
-from bondfem.mesh.sides import Sides
-from bondfem.mesh.splitting import split
-from bondfem.solver.model import Bondline, Model
+from bondfem.fem.mesh.grid import mesh_rectangle
+from bondfem.fem.mesh.mesh import Cells, Mesh, order
+from bondfem.fem.mesh.sides import Sides
+from bondfem.fem.mesh.splitting import split
+from bondfem.fem.model import Interface, Model
 from bondfem.specimens.arm import Arm
 
 
@@ -46,7 +46,7 @@ def cut_mesh(joint: Joint, mesh: Mesh, rigid: bool, growth: float = 0.0) -> Mesh
     return split(mesh, sides, cut & joint.outline.cracked_at(x, growth) if rigid else cut)
 
 
-def joint_model(joint: Joint, mesh: Mesh, bondlines: tuple[Bondline, ...], guided: bool = False) -> Model:
+def joint_model(joint: Joint, mesh: Mesh, bondlines: tuple[Interface, ...], guided: bool = False) -> Model:
     """From the flat strip, with elastic solids. If `guided`, a solid adhesive turns with the adherends."""
     specimen, regions = joint.case.specimen, mesh.regions
     lower, upper = (
@@ -63,7 +63,7 @@ def joint_model(joint: Joint, mesh: Mesh, bondlines: tuple[Bondline, ...], guide
         joint.width,
         bondlines,
         large_rotations=large,
-        guides=_guides(joint, lower, upper) if guided and large and joint.gap else None,
+        corotational=_guides(joint, lower, upper) if guided and large and joint.gap else None,
         thermal=joint.thermal,
         flat=None if points is mesh.points else mesh.points,
         free_form=bool(joint.outline.fillet),

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 from bondfem.analyses.fields import Fields
-from bondfem.analyses.interrupts import INTERRUPTED
 from bondfem.arrays import Floats
 from bondfem.bodies.body import Body
 from bondfem.case.case import Case, Joint
 from bondfem.errors import InputError
 from bondfem.fracture.solution import Solution
+from bondfem.interrupts import INTERRUPTED
 from bondfem.version import __version__
 
 FORMAT_VERSION = 1

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 from bondfem.analyses.layer_sizing import adhesive_lines, adhesive_rows, check_ply_rows, ply_height
 from bondfem.analyses.modelling import Grid
 from bondfem.arrays import Floats
-from bondfem.case.bonds import BondProperties, adhesive_stiffness
-from bondfem.case.case import Joint, with_suspicions
+from bondfem.build.specimens.grading import Spacing
+from bondfem.case.bonds import CohesiveMaterial, adhesive_stiffness
+from bondfem.case.case import Joint, with_unit_checks
 from bondfem.case.tables import Adherend
 from bondfem.errors import InputError
-from bondfem.materials.section import Section
-from bondfem.mesh.grading import Spacing
-from bondfem.mesh.mesh import order
+from bondfem.fem.materials.section import Section
+from bondfem.fem.mesh.mesh import order
 
 MAX_DOFS = 2_000_000
 MAX_FACTOR_BYTES = 4e9
@@ -115,7 +115,7 @@ def zone_lengths(joint: Joint, strength: ArrayLike, toughness: ArrayLike) -> Flo
     return zones_between([(joint.lower, -1), (joint.upper, 0)], strength, toughness)
 
 
-def law_zones(sections: Sequence[tuple[Section, int]], bond: BondProperties) -> tuple[Floats, Floats]:
+def law_zones(sections: Sequence[tuple[Section, int]], bond: CohesiveMaterial) -> tuple[Floats, Floats]:
     """The length of the process zone in each mode, and of its softening part."""
     onset, plateau_end, final = bond.corners()
     zones = zones_between(sections, bond.strength, bond.toughness)
@@ -198,4 +198,4 @@ def check_limits(joint: Joint, columns: int, rows: int, size: float) -> None:
         f"mesh: {columns:,} by {rows:,} elements make about {dofs:,} dofs and {factor / 1e9:,.1f} GB of "
         f"factors, over the limit of {MAX_DOFS:,} dofs or {MAX_FACTOR_BYTES / 1e9:g} GB; {mend}"
     )
-    raise InputError(with_suspicions(problem, joint.case))
+    raise InputError(with_unit_checks(problem, joint.case))

@@ -4,9 +4,9 @@ import numpy as np
 
 from bondfem.analyses.modelling import Grid
 from bondfem.analyses.sizing import RULES, check_limits
+from bondfem.build.specimens.grading import Focus, FocusedSpacing
 from bondfem.case.case import Joint
-from bondfem.mesh.grading import Focus, FocusedSpacing
-from bondfem.mesh.mesh import order
+from bondfem.fem.mesh.mesh import order
 
 _EVEN = 3  # equal cells on each side of a tip
 # The growth of the size per unit distance, and the longest cell over the adherend's thickness.

@@ -9,8 +9,8 @@ from bondfem.analytical.krenk import KrenkDCB, KrenkENF, KrenkLap, KrenkShearDCB
 from bondfem.analytical.layer import Layer, Springs
 from bondfem.analytical.volkersen import Volkersen
 from bondfem.analytical.yang import Tip, YangLap, YangNotchedLap
-from bondfem.materials.elastic import Elastic
-from bondfem.materials.section import Section
+from bondfem.fem.materials.elastic import Elastic
+from bondfem.fem.materials.section import Section
 
 __all__ = [
     "BeamDCB",

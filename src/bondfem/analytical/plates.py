@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bondfem.arrays import Flags, Floats
-from bondfem.materials.section import Section
+from bondfem.fem.materials.section import Section
 
 LOWER, UPPER = 0, 1
 U, PSI, W, N, M, Q = range(6)

@@ -14,8 +14,8 @@ from bondfem.analytical.plates import LOWER, PSI, UPPER, Equations, Glue, M, N, 
 from bondfem.analytical.regions import Chain, Complexes, Condition, Region
 from bondfem.arrays import Floats
 from bondfem.errors import InputError
-from bondfem.materials.elastic import Plane
-from bondfem.materials.section import Section
+from bondfem.fem.materials.elastic import Plane
+from bondfem.fem.materials.section import Section
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,7 +11,7 @@ from bondfem.app.shapes import far_ends, laid_flat, part_loops, rounded
 from bondfem.arrays import Floats
 from bondfem.case.case import Joint
 from bondfem.case.tables import MeshOptions
-from bondfem.solver.model import Model, Pattern
+from bondfem.fem.model import LinearForm, Model
 from bondfem.tables.schema import unit_of
 
 _COLUMNS = 48
@@ -56,7 +56,7 @@ def _on_bond(joint: Joint, *xs: float) -> Floats:
     return laid_flat(joint, joint.shaped([(x, 0.0) for x in xs]))
 
 
-def _marks(joint: Joint, points: Floats, pattern: Pattern) -> list[dict[str, Any]]:
+def _marks(joint: Joint, points: Floats, pattern: LinearForm) -> list[dict[str, Any]]:
     """Each cross-section that a pattern acts on: its middle, its depth, and the direction."""
     at, marks = points[pattern.dofs // 2], []
     forces = laid_flat(joint, np.eye(2)[pattern.dofs % 2] * pattern.weights[:, None])
@@ -74,7 +74,7 @@ def _loads(joint: Joint, model: Model, points: Floats) -> list[dict[str, Any]]:
     load = model.load
     for tie in model.ties:
         if np.isin(load.dofs, tie).all():
-            load = Pattern(tie, np.full(len(tie), load.weights.sum()))
+            load = LinearForm(tie, np.full(len(tie), load.weights.sum()))
     return _marks(joint, points, load)
 
 

@@ -11,11 +11,12 @@ from matplotlib.figure import Figure
 import bondfem as bf
 from bondfem.app.frames import write_frames
 from bondfem.app.preview import plain
-from bondfem.report import fit_files, reduction_words
-from bondfem.report.fit_page import draw_overlays
+from bondfem.report.fit import files as fit_files
+from bondfem.report.fit.page import draw_overlays
 from bondfem.report.headlines import headlines
 from bondfem.report.plots import beam_theory
-from bondfem.report.reduction_plots import mixed_mode_figure, specimen_figure
+from bondfem.report.reduction import words as reduction_words
+from bondfem.report.reduction.plots import mixed_mode_figure, specimen_figure
 from bondfem.report.style import new_figure
 
 _MOST_PICTURES = 12

@@ -10,9 +10,9 @@ from bondfem.app import labels
 from bondfem.app.cases import BUILT_IN
 from bondfem.app.starters import starter
 from bondfem.case.case import Case
-from bondfem.case.mesh_case import MESH_TABLES
 from bondfem.case.own_materials import MATERIAL_KEYS
 from bondfem.case.tables import Adherend, Bond
+from bondfem.case.user_mesh import MESH_TABLES
 from bondfem.lab.batch import BEAM_TESTS
 from bondfem.lab.headings import MILLIMETRES, NEWTONS
 from bondfem.lab.options import Options

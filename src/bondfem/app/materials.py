@@ -8,10 +8,10 @@ from typing import Any
 from bondfem.app.editing import edited
 from bondfem.app.faults import Exists
 from bondfem.app.folder import Folder
+from bondfem.case.library import library, name_key
 from bondfem.case.own_materials import MATERIALS_FILE, checked_entry, in_library
 from bondfem.case.toml_text import parse_toml
 from bondfem.errors import InputError
-from bondfem.materials.library import library, name_key
 
 _editing = threading.Lock()
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from bondfem.analyses.closed_form import analyse_closed_form, title
+from bondfem.analyses.closed_form.analysis import analyse_closed_form, title
 from bondfem.analyses.kinds import grid_for
 from bondfem.app.cases import fingerprint
 from bondfem.app.drawing import drawing
@@ -11,7 +11,7 @@ from bondfem.case.case import Case, Joint
 from bondfem.case.closed_forms import SPECIMENS, ModelName, listed, misfit
 from bondfem.errors import InputError
 from bondfem.report.headlines import figure
-from bondfem.studies.methods import own_notes, variant
+from bondfem.studies.compare.methods import own_notes, variant
 from bondfem.tables.table import Table
 
 _COLUMNS = {

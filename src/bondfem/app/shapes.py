@@ -4,7 +4,7 @@ import numpy as np
 
 from bondfem.arrays import Floats, Ints
 from bondfem.case.case import Joint
-from bondfem.mesh.mesh import Mesh
+from bondfem.fem.mesh.mesh import Mesh
 
 
 def part_loops(joint: Joint, mesh: Mesh) -> list[tuple[str, Ints]]:

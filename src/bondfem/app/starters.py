@@ -6,7 +6,7 @@ from typing import Any
 
 from bondfem.case.adherends import ISOTROPIC, ORTHOTROPIC
 from bondfem.case.examples import example_files
-from bondfem.materials.library import library
+from bondfem.case.library import library
 
 
 def starter(kind: str) -> dict[str, Any]:

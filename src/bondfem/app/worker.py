@@ -71,7 +71,7 @@ def _attempt(task: Task, server: Connection) -> None:
 
 
 def _solve(task: Task, tell: Callable[..., None], progress: Callable[..., None]) -> Any:
-    from bondfem.kernels import COMPILING, on_first_compilation
+    from bondfem.fem.kernels import COMPILING, on_first_compilation
 
     def on_step(now: "bf.Progress") -> None:
         text = f"Step {now.step}: {now.load:.5g} N at {now.displacement:.4g} mm"

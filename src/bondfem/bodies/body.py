@@ -7,13 +7,13 @@ import numpy as np
 
 from bondfem.arrays import Flags, Floats, Ints, Pair
 from bondfem.bodies.sections import SOFT
-from bondfem.case.bonds import BondProperties
+from bondfem.case.bonds import CohesiveMaterial
 from bondfem.case.case import Case
 from bondfem.case.toughness import Envelope
-from bondfem.materials.elastic import Plane
-from bondfem.materials.section import Section
-from bondfem.mesh.mesh import Mesh
-from bondfem.solver.model import Model, Pattern
+from bondfem.fem.materials.elastic import Plane
+from bondfem.fem.materials.section import Section
+from bondfem.fem.mesh.mesh import Mesh
+from bondfem.fem.model import LinearForm, Model
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Solid:
     width: float
     plane: Plane
     yielding: dict[str, Any] | None = None  # the keys of its filled table
-    swelling: float = 0.0  # if it yields: its free thermal strain
+    thermal_strain: float = 0.0  # if it yields: its free thermal strain
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,10 @@ class Seam:
     """Interface elements with one law: a bond that can fail, or else springs. Cracked ones only touch."""
 
     name: str
-    faces: Ints  # as in Bondline
+    faces: Ints  # as in Interface
     cracked: Flags
     stiffness: Pair
-    law: BondProperties | None = None
+    law: CohesiveMaterial | None = None
     points: int | None = None  # in each element; by default enough for the law
     sections: tuple[Section, ...] = ()  # of the solid on each side, in the seam's axes
     width: float | None = None
@@ -48,11 +48,11 @@ class Seam:
 class Holding:
     """The Model's keys for supports and loads. With no load, `load` is any free dof, and stays at zero."""
 
-    load: Pattern
+    load: LinearForm
     fixed: Ints
     ties: tuple[Ints, ...]
-    constraints: tuple[Pattern, ...]
-    dead_load: Pattern
+    constraints: tuple[LinearForm, ...]
+    dead_load: LinearForm
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from bondfem.bodies.body import Body
 from bondfem.case.case import Case, Joint
-from bondfem.case.mesh_case import filled_mesh_case, is_deck
+from bondfem.case.user_mesh import filled_mesh_case, is_deck
 from bondfem.specimens.user_mesh import UserMesh
 
 

@@ -7,11 +7,11 @@ import numpy as np
 from bondfem.arrays import Pair
 from bondfem.bodies.body import Solid
 from bondfem.bodies.selection import Finder
+from bondfem.build.readers.grouped import POINTS
 from bondfem.case.case import Case
 from bondfem.errors import InputError
-from bondfem.mesh.mesh import Mesh
-from bondfem.mesh.sides import Sides
-from bondfem.readers.grouped import POINTS
+from bondfem.fem.mesh.mesh import Mesh
+from bondfem.fem.mesh.sides import Sides
 
 MAX_CORNERS = 24
 

@@ -8,11 +8,11 @@ import numpy as np
 from bondfem.arrays import Floats, Ints
 from bondfem.bodies.body import History
 from bondfem.bodies.holding import Conditions, displacement_size, force_size, nodal_vectors
+from bondfem.build.abaqus.keywords import Keyword
+from bondfem.build.abaqus.steps import Step
 from bondfem.case.values import MAX_TURNING_POINTS
-from bondfem.decks.keywords import Keyword
-from bondfem.decks.steps import Step
 from bondfem.errors import InputError
-from bondfem.solver.model import Pattern
+from bondfem.fem.model import LinearForm
 
 _APART = "give all of them one step and one *Amplitude"
 
@@ -28,7 +28,7 @@ def deck_course(
     steps: list[Step],
     dof: Ints,
     count: int,
-    pressed: Callable[[tuple[int, ...]], Pattern],
+    pressed: Callable[[tuple[int, ...]], LinearForm],
     elastic: bool,
     warnings: list[str],
 ) -> Course:
@@ -67,12 +67,14 @@ def deck_course(
         steps, min([begun, *heated, *first]), begun, {key[1] for key, own in zip(keys, moved, strict=True) if own}
     )
 
-    def pattern(rows: Ints, values: Floats) -> Pattern:
+    def pattern(rows: Ints, values: Floats) -> LinearForm:
         parts = [
-            value * (pressed(place) if isinstance(place, tuple) else Pattern(dof[[place]], np.ones(1)))
+            value * (pressed(place) if isinstance(place, tuple) else LinearForm(dof[[place]], np.ones(1)))
             for (_, place), value in zip((keys[row] for row in rows), values.tolist(), strict=True)
         ]
-        return Pattern(*map(np.concatenate, zip(*(vars(part).values() for part in [Pattern(), *parts]), strict=True)))
+        return LinearForm(
+            *map(np.concatenate, zip(*(vars(part).values() for part in [LinearForm(), *parts]), strict=True))
+        )
 
     conditions, history = Conditions(count), History()
     conditions.dead_load = pattern(np.flatnonzero(~driving), table[~driving, -1])
@@ -90,7 +92,7 @@ def deck_course(
         points = _turning_points(scale * sizes, steps[0].keyword)
         if moved.any():
             conditions.moves = [
-                (Pattern(unit.dofs[[i]], np.ones(1)), w / scale) for i, w in enumerate(unit.weights.tolist())
+                (LinearForm(unit.dofs[[i]], np.ones(1)), w / scale) for i, w in enumerate(unit.weights.tolist())
             ]
             history = History(points, absolute=True)
         elif scale:

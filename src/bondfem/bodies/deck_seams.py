@@ -11,17 +11,17 @@ from bondfem.arrays import Floats, Ints
 from bondfem.bodies.body import Seam
 from bondfem.bodies.deck_solids import sections
 from bondfem.bodies.sections import sections_beside
+from bondfem.build.abaqus.deck import Deck
+from bondfem.build.abaqus.geometry import COHESIVE, Geometry
+from bondfem.build.abaqus.keywords import NOTE, Keyword
+from bondfem.build.abaqus.materials import cohesive_keys, find_material
+from bondfem.build.abaqus.scope import ELEMENTS
 from bondfem.case.bonds import filled_bond
 from bondfem.case.mesh_tables import Interface
 from bondfem.case.tables import Bond
-from bondfem.decks.deck import Deck
-from bondfem.decks.geometry import COHESIVE, Geometry
-from bondfem.decks.keywords import NOTE, Keyword
-from bondfem.decks.materials import cohesive_keys, find_material
-from bondfem.decks.scope import ELEMENTS
 from bondfem.errors import InputError
-from bondfem.mesh.mesh import Mesh
-from bondfem.mesh.sides import Sides
+from bondfem.fem.mesh.mesh import Mesh
+from bondfem.fem.mesh.sides import Sides
 
 _MOST_THICKNESSES = 200
 

@@ -7,15 +7,15 @@ import numpy as np
 
 from bondfem.arrays import Floats, Ints
 from bondfem.bodies.body import Solid
-from bondfem.decks import materials
-from bondfem.decks.deck import Deck
-from bondfem.decks.geometry import COHESIVE, SOLIDS, Geometry
-from bondfem.decks.keywords import Keyword
-from bondfem.decks.scope import ELEMENTS, Scope
+from bondfem.build.abaqus import materials
+from bondfem.build.abaqus.deck import Deck
+from bondfem.build.abaqus.geometry import COHESIVE, SOLIDS, Geometry
+from bondfem.build.abaqus.keywords import Keyword
+from bondfem.build.abaqus.scope import ELEMENTS, Scope
 from bondfem.errors import InputError
-from bondfem.materials.anisotropy import in_plane
-from bondfem.materials.elastic import Plane
-from bondfem.mesh.mesh import Cells, order
+from bondfem.fem.materials.anisotropy import in_plane
+from bondfem.fem.materials.elastic import Plane
+from bondfem.fem.mesh.mesh import Cells, order
 
 _WORDS = {
     "quad4": "fully integrated four-node quads",
@@ -108,7 +108,9 @@ def _solid(deck: Deck, keyword: Keyword, scope: Scope, geometry: Geometry, plane
         raise keyword.fault("turns a LAMINA out of the plane; use ENGINEERING CONSTANTS")
     solid = Solid(scope.title(keyword.word("elset")), *in_plane(stiffness, free, axes, plane), width, plane)
     return (
-        replace(solid, yielding=keys, swelling=float(free[0, 0])) if (keys := materials.yielding(material)) else solid
+        replace(solid, yielding=keys, thermal_strain=float(free[0, 0]))
+        if (keys := materials.yielding(material))
+        else solid
     )
 
 

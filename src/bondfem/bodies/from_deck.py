@@ -15,20 +15,20 @@ from bondfem.bodies.deck_solids import deck_solids
 from bondfem.bodies.loading import on_nodes, side_integrals
 from bondfem.bodies.rigidity import Pieces
 from bondfem.bodies.source import mesh_path
+from bondfem.build.abaqus.conditions import equations
+from bondfem.build.abaqus.deck import read_deck
+from bondfem.build.abaqus.geometry import Geometry
+from bondfem.build.abaqus.keywords import NOTE, Keyword
+from bondfem.build.abaqus.scope import ELEMENTS
+from bondfem.build.abaqus.steps import read_steps
+from bondfem.build.readers.checks import checked_sides, unmatched_sides
+from bondfem.build.readers.grouped import flat_points
 from bondfem.case.case import Case
 from bondfem.case.tables import MAX_STEPS, Bond
 from bondfem.case.toughness import Envelope, filled_toughness
-from bondfem.decks.conditions import equations
-from bondfem.decks.deck import read_deck
-from bondfem.decks.geometry import Geometry
-from bondfem.decks.keywords import NOTE, Keyword
-from bondfem.decks.scope import ELEMENTS
-from bondfem.decks.steps import read_steps
 from bondfem.errors import InputError
-from bondfem.mesh.mesh import Mesh
-from bondfem.readers.checks import checked_sides, unmatched_sides
-from bondfem.readers.grouped import flat_points
-from bondfem.solver.model import Pattern, dofs_of
+from bondfem.fem.mesh.mesh import Mesh
+from bondfem.fem.model import LinearForm, dofs_of
 from bondfem.tables.quantities import Length, Offset
 from bondfem.tables.table import Table
 
@@ -67,7 +67,7 @@ def body_from_deck(case: Case, warnings: list[str]) -> Body:
     cell_of[found.numbers] = np.arange(len(found.numbers))
     seams = deck_seams(deck, geometry, mesh, sides, node, np.array([s.stiffness for s in solids]), warnings)
 
-    def pressed(face: tuple[int, ...]) -> Pattern:
+    def pressed(face: tuple[int, ...]) -> LinearForm:
         cell = cell_of[face[0]]
         edges = sides.nodes[slice(*np.searchsorted(sides.cell, [cell, cell + 1]))]
         edges = edges[np.isin(edges[:, :2], node[list(face[1:])]).all(axis=1)]
@@ -75,7 +75,7 @@ def body_from_deck(case: Case, warnings: list[str]) -> Body:
 
     elastic = not (any(seam.law for seam in seams) or any(solid.yielding for solid in solids))
     course = deck_course(steps, dof, 2 * len(mesh.points), pressed, elastic, warnings)
-    course.conditions.equations += [Pattern(dof[pattern.dofs], pattern.weights) for pattern in equations(geometry)]
+    course.conditions.equations += [LinearForm(dof[pattern.dofs], pattern.weights) for pattern in equations(geometry)]
 
     def name_of(cells: Ints) -> str:
         names = ", ".join(solids[region].name for region in np.unique(mesh.regions[cells]))

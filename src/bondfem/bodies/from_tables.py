@@ -12,17 +12,17 @@ from bondfem.bodies.rigidity import Pieces
 from bondfem.bodies.seams import Cut, cut_body
 from bondfem.bodies.selection import Finder
 from bondfem.bodies.source import mesh_path, read_source
+from bondfem.build.readers.checks import checked_sides, unmatched_sides
+from bondfem.build.readers.elements import quadratic
+from bondfem.build.readers.grouped import SURFACES, GroupedMesh
 from bondfem.case.adherends import material_in_plane
 from bondfem.case.case import Case
-from bondfem.case.mesh_case import bond_of
 from bondfem.case.mesh_tables import Region
 from bondfem.case.toughness import Envelope, filled_toughness
+from bondfem.case.user_mesh import bond_of
 from bondfem.errors import InputError
-from bondfem.materials.anisotropy import ply_axes
-from bondfem.mesh.mesh import Cells, Mesh, order
-from bondfem.readers.checks import checked_sides, unmatched_sides
-from bondfem.readers.elements import quadratic
-from bondfem.readers.grouped import SURFACES, GroupedMesh
+from bondfem.fem.materials.anisotropy import ply_axes
+from bondfem.fem.mesh.mesh import Cells, Mesh, order
 from bondfem.tables.table import BadKey
 
 
@@ -112,7 +112,7 @@ def _solid(case: Case, number: int, table: Region) -> Solid:
         table.name or "_".join(table.groups) or where, stiffness, thermal, case.specimen.width, analysis.plane
     )
     return (
-        replace(solid, yielding=keys, swelling=keys["expansion"] * change if change else 0.0)
+        replace(solid, yielding=keys, thermal_strain=keys["expansion"] * change if change else 0.0)
         if table.yield_stress
         else solid
     )

@@ -12,7 +12,7 @@ import numpy as np
 from bondfem.arrays import Floats, Ints
 from bondfem.bodies.body import Holding
 from bondfem.errors import InputError
-from bondfem.solver.model import Pattern
+from bondfem.fem.model import LinearForm
 
 _Row = dict[int, float]
 _DRIVE = 2**62  # the unknown that prescribed displacements follow
@@ -24,10 +24,10 @@ class Conditions:
 
     count: int
     fixed: list[Ints] = field(default_factory=list)
-    equations: list[Pattern] = field(default_factory=list)
-    moves: list[tuple[Pattern, float]] = field(default_factory=list)  # sums, and their values at a unit displacement
-    forces: Pattern = field(default_factory=Pattern)  # at a unit load, if nothing is moved
-    dead_load: Pattern = field(default_factory=Pattern)
+    equations: list[LinearForm] = field(default_factory=list)
+    moves: list[tuple[LinearForm, float]] = field(default_factory=list)  # sums, and their values at a unit displacement
+    forces: LinearForm = field(default_factory=LinearForm)  # at a unit load, if nothing is moved
+    dead_load: LinearForm = field(default_factory=LinearForm)
 
     @property
     def loaded(self) -> bool:
@@ -78,12 +78,12 @@ def force_size(vectors: Floats) -> float:
     return float(np.linalg.norm(vectors, axis=1).sum() + np.linalg.norm(vectors.sum(axis=0))) / 2
 
 
-def nodal_vectors(pattern: Pattern) -> Floats:
+def nodal_vectors(pattern: LinearForm) -> Floats:
     nodes, place = np.unique(pattern.dofs // 2, return_inverse=True)
     return np.bincount(2 * place + pattern.dofs % 2, pattern.weights, 2 * len(nodes)).reshape(-1, 2).astype(float)
 
 
-def _row(pattern: Pattern) -> _Row:
+def _row(pattern: LinearForm) -> _Row:
     return _summed(list(zip(pattern.dofs.tolist(), pattern.weights.tolist(), strict=True)))
 
 
@@ -95,8 +95,8 @@ def _summed(terms: list[tuple[int, float]]) -> _Row:
     return {dof: weight for dof, weight in row.items() if abs(weight) > 1e-10 * sizes[dof]}
 
 
-def _pattern(row: _Row) -> Pattern:
-    return Pattern(np.array(list(row), np.int64), np.array(list(row.values()), float))
+def _pattern(row: _Row) -> LinearForm:
+    return LinearForm(np.array(list(row), np.int64), np.array(list(row.values()), float))
 
 
 def _renamed(row: _Row, leader_of: dict[int, int], held: set[int]) -> _Row:
@@ -104,7 +104,7 @@ def _renamed(row: _Row, leader_of: dict[int, int], held: set[int]) -> _Row:
 
 
 def _tied(rows: list[_Row]) -> tuple[dict[int, int], list[_Row]]:
-    """Equations that make two dofs equal need no multiplier. Returns each follower's leader, and the other rows."""
+    """Equations that make two dofs equal need no multiplier. Returns each continuation's leader, and the other rows."""
     parent: dict[int, int] = {}
 
     def root(dof: int) -> int:

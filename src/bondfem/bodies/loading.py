@@ -10,11 +10,11 @@ from bondfem.bodies.holding import Conditions, displacement_size, force_size
 from bondfem.bodies.selection import Finder, Selection
 from bondfem.case.case import Case
 from bondfem.case.mesh_tables import Load, Support
-from bondfem.elements.shapes import basis
 from bondfem.errors import InputError
-from bondfem.mesh.mesh import Mesh
-from bondfem.mesh.sides import Sides
-from bondfem.solver.model import Pattern, dofs_of
+from bondfem.fem.mesh.mesh import Mesh
+from bondfem.fem.mesh.sides import Sides
+from bondfem.fem.model import LinearForm, dofs_of
+from bondfem.fem.shapes import basis
 
 _AXES = np.eye(2)
 
@@ -36,9 +36,9 @@ def side_integrals(points: Floats, edges: Ints) -> tuple[Floats, Floats]:
     return np.linalg.norm(tangents, axis=2) @ shares.T, shares @ (tangents[..., ::-1] * [-1, 1])
 
 
-def on_nodes(nodes: Ints, vectors: Floats) -> Pattern:
+def on_nodes(nodes: Ints, vectors: Floats) -> LinearForm:
     dofs, weights = dofs_of(nodes), vectors.ravel()
-    return Pattern(dofs[weights != 0], weights[weights != 0])
+    return LinearForm(dofs[weights != 0], weights[weights != 0])
 
 
 def apply(case: Case, mesh: Mesh, sides: Sides, finder: Finder) -> Applied:
@@ -90,7 +90,7 @@ def apply(case: Case, mesh: Mesh, sides: Sides, finder: Finder) -> Applied:
         force_size(np.concatenate([np.zeros((0, 2)), *growing.values()])),
     )
     conditions.moves = [(pattern, value / travel) for pattern, value in conditions.moves]
-    conditions.forces = (1 / load) * conditions.forces if load else Pattern()
+    conditions.forces = (1 / load) * conditions.forces if load else LinearForm()
     on_cracks = pressed[:, sides.twin >= 0]
     uniform = on_cracks[:, 0] if on_cracks.size and not np.ptp(on_cracks, axis=1).any() else np.zeros(2)
     return Applied(conditions, travel if any(sized) else None, load or None, (uniform[0] / (load or 1), uniform[1]))

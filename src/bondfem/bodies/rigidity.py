@@ -8,9 +8,9 @@ import numpy as np
 from bondfem.arrays import Floats, Ints
 from bondfem.bodies.body import Holding
 from bondfem.errors import InputError
-from bondfem.mesh.mesh import Mesh
-from bondfem.mesh.sides import Sides
-from bondfem.solver.model import dofs_of
+from bondfem.fem.mesh.mesh import Mesh
+from bondfem.fem.mesh.sides import Sides
+from bondfem.fem.model import dofs_of
 
 _MOST_PIECES = 500
 

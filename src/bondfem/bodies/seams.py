@@ -9,16 +9,16 @@ from bondfem.arrays import Flags, Floats, Ints
 from bondfem.bodies.body import Seam, face_lengths
 from bondfem.bodies.sections import sections_beside, soft_layer
 from bondfem.bodies.selection import Finder
+from bondfem.build.readers.grouped import CURVES, POINTS
 from bondfem.case.bonds import adhesive_stiffness, filled_bond
 from bondfem.case.case import Case
-from bondfem.case.mesh_case import bond_of
 from bondfem.case.mesh_tables import Crack, Interface
+from bondfem.case.user_mesh import bond_of
 from bondfem.errors import InputError
-from bondfem.materials.springs import CONTACT
-from bondfem.mesh.mesh import Mesh
-from bondfem.mesh.sides import Sides
-from bondfem.mesh.splitting import split, weld
-from bondfem.readers.grouped import CURVES, POINTS
+from bondfem.fem.materials.springs import CONTACT
+from bondfem.fem.mesh.mesh import Mesh
+from bondfem.fem.mesh.sides import Sides
+from bondfem.fem.mesh.splitting import split, weld
 from bondfem.tables.table import BadKey
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from bondfem.arrays import Floats, Ints, Pair
-from bondfem.materials.anisotropy import turned
-from bondfem.materials.section import Section
-from bondfem.mesh.mesh import Mesh
-from bondfem.mesh.sides import Sides
+from bondfem.fem.materials.anisotropy import turned
+from bondfem.fem.materials.section import Section
+from bondfem.fem.mesh.mesh import Mesh
+from bondfem.fem.mesh.sides import Sides
 
 SOFT = 0.2  # a layer's stiffness beside the stiffest, below which it is an adhesive
 

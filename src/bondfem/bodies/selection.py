@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from bondfem.arrays import Flags, Floats
+from bondfem.build.readers.grouped import CURVES, DIMENSIONS, POINTS, SURFACES, Group, GroupedMesh, places_of
 from bondfem.case.places import Place
 from bondfem.errors import InputError
-from bondfem.mesh.sides import Sides
-from bondfem.readers.grouped import CURVES, DIMENSIONS, POINTS, SURFACES, Group, GroupedMesh, places_of
+from bondfem.fem.mesh.sides import Sides
 
 _NEAR = 1e-6  # of the mesh's size
 _SNAP = 0.05  # of the shortest side at a node

@@ -3,16 +3,16 @@
 import re
 from pathlib import Path
 
+from bondfem.build.abaqus.deck import read_deck
+from bondfem.build.abaqus.geometry import Geometry
+from bondfem.build.readers.geo import mesh_script
+from bondfem.build.readers.grouped import MAX_BYTES, GroupedMesh, grouped_mesh
+from bondfem.build.readers.msh import read_msh
+from bondfem.build.readers.other_formats import read_with_meshio
 from bondfem.case.case import Case
 from bondfem.case.text import read_text
-from bondfem.decks.deck import read_deck
-from bondfem.decks.geometry import Geometry
 from bondfem.errors import InputError
-from bondfem.mesh.mesh import order
-from bondfem.readers.geo import mesh_script
-from bondfem.readers.grouped import MAX_BYTES, GroupedMesh, grouped_mesh
-from bondfem.readers.msh import read_msh
-from bondfem.readers.other_formats import read_with_meshio
+from bondfem.fem.mesh.mesh import order
 from bondfem.specimens.user_mesh import UserMesh
 
 _MOST_SCRIPT_BYTES = 5_000_000

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from bondfem.arrays import Floats
+from bondfem.case.layup import is_balanced, parse_layup
+from bondfem.case.library import find_material
 from bondfem.case.tables import Adherend
 from bondfem.case.yielding import YIELDING, filled_yielding
-from bondfem.materials.anisotropy import in_plane, ply_axes
-from bondfem.materials.elastic import Elastic, Plane
-from bondfem.materials.layup import is_balanced, parse_layup
-from bondfem.materials.library import find_material
-from bondfem.materials.section import Section
+from bondfem.fem.materials.anisotropy import in_plane, ply_axes
+from bondfem.fem.materials.elastic import Elastic, Plane
+from bondfem.fem.materials.section import Section
 from bondfem.tables.table import BadKey
 
 ISOTROPIC = ("E", "nu")

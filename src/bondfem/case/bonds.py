@@ -7,23 +7,23 @@ import numpy as np
 
 from bondfem.arrays import Floats, Pair
 from bondfem.case.adherends import ISOTROPIC, check_poisson, library_constants
+from bondfem.case.library import find_material
 from bondfem.case.measured_law import measured_keys, tidied
 from bondfem.case.tables import Adhesive, Bond
 from bondfem.case.yielding import filled_yielding
-from bondfem.materials.cohesive import CohesiveLaw
-from bondfem.materials.criteria import Criterion, mixed_toughness
-from bondfem.materials.custom import CustomLaw
-from bondfem.materials.friction import Frictional
-from bondfem.materials.handicap import Handicapped
-from bondfem.materials.library import find_material
-from bondfem.materials.section import Section
+from bondfem.fem.materials.cohesive import CohesiveLaw
+from bondfem.fem.materials.criteria import Criterion, mixed_toughness
+from bondfem.fem.materials.custom import CustomLaw
+from bondfem.fem.materials.friction import Frictional
+from bondfem.fem.materials.section import Section
+from bondfem.fem.materials.strength_factor import Strengthened
 from bondfem.tables.table import BadKey
 
 _MODES = ("mode I", "mode II")
 
 
 @dataclass(frozen=True)
-class BondProperties:
+class CohesiveMaterial:
     """A [bond] table with nothing left out."""
 
     law: str | CustomLaw
@@ -43,17 +43,17 @@ class BondProperties:
         """The law, and for one of several `rivals`, the column of its state that handicaps a point."""
         law, handicap = self._bare_law(), None
         if rivals:
-            law, handicap = Handicapped(law), law.state_size
+            law, handicap = Strengthened(law), law.state_size
         return Frictional(law, self.friction, self.stiffness[1]) if self.friction else law, handicap
 
     def _bare_law(self) -> CohesiveLaw:
         if isinstance(self.law, CustomLaw):
             return self.law
         if self.curve_I and self.curve_II:
-            from bondfem.materials.tabular import TabularLaw  # loads numba
+            from bondfem.fem.materials.tabular import TabularLaw  # loads numba
 
             return TabularLaw((tidied(self.curve_I), tidied(self.curve_II)), self.criterion, self.exponent)
-        from bondfem.materials.trapezoidal import TrapezoidalLaw
+        from bondfem.fem.materials.trapezoidal import TrapezoidalLaw
 
         shape = self.stiffness, self.strength, self.toughness, self.plateau_end
         return TrapezoidalLaw(*shape, self.criterion, self.exponent, self.initiation == "maximum")
@@ -107,7 +107,7 @@ def filled_bond(
     sections: tuple[Section, ...],
     warnings: list[str],
     layer: Pair | None = None,
-) -> BondProperties:
+) -> CohesiveMaterial:
     """`adhesive` is already filled. Without one, `layer` is the stiffness per area of any soft layer at the bond."""
     keys: dict[str, Any] = {"law": "triangular"} | library_bond(table, adhesive) | table.given()
     keys.pop("critical_intensity", None)
@@ -141,7 +141,7 @@ def filled_bond(
     elif table.stiffness and not measured and springs and not np.allclose(springs, table.stiffness):
         warnings.append("bond.stiffness is used, and the [adhesive] table has no effect; remove one of them.")
     keys |= {key: tuple(value) for key, value in keys.items() if isinstance(value, list)}
-    bond = BondProperties(**keys)
+    bond = CohesiveMaterial(**keys)
     if not isinstance(bond.law, CustomLaw):
         _check_law(bond)
     return bond
@@ -164,7 +164,7 @@ def _penalty_stiffness(strength: Pair, toughness: Pair, sections: tuple[Section,
     return normal, normal * ratio
 
 
-def _check_law(bond: BondProperties) -> None:
+def _check_law(bond: CohesiveMaterial) -> None:
     onset, plateau_end, final = bond.corners()
     elastic = 0.5 * onset**2 * bond.stiffness
     for mode, name in enumerate(() if bond.curve_I else _MODES):

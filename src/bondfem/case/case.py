@@ -13,17 +13,17 @@ from pydantic import BeforeValidator, model_validator
 from bondfem.analytical.beam import Beam, root_rotation
 from bondfem.arrays import Floats, Pair
 from bondfem.case.adherends import filled_adherend, material_in_plane, section
-from bondfem.case.bonds import BondProperties, adhesive_stiffness, filled_adhesive, filled_bond
-from bondfem.case.mesh_case import MESH_TABLES, filled_mesh_case, is_deck
+from bondfem.case.bonds import CohesiveMaterial, adhesive_stiffness, filled_adhesive, filled_bond
 from bondfem.case.mesh_tables import Crack, Interface, Load, Region, Support
 from bondfem.case.places import Place
 from bondfem.case.suitability import check_suitability
-from bondfem.case.suspicions import suspicions
 from bondfem.case.tables import Adherend, Adhesive, Analysis, Bond, MeshOptions
 from bondfem.case.toughness import Envelope, filled_toughness
+from bondfem.case.unit_checks import unit_checks
+from bondfem.case.user_mesh import MESH_TABLES, filled_mesh_case, is_deck
 from bondfem.errors import InputError
-from bondfem.materials.elastic import Elastic
-from bondfem.materials.section import Section
+from bondfem.fem.materials.elastic import Elastic
+from bondfem.fem.materials.section import Section
 from bondfem.specimens import KINDS, Specimen, UserMesh
 from bondfem.specimens.specimen import Outline
 from bondfem.specimens.user_mesh import NOT_STRIPS
@@ -86,13 +86,13 @@ class Case(Table):
         try:
             Joint.of(self)
         except BadKey as error:
-            raise BadKey(error.key, with_suspicions(error.problem, self)) from None
+            raise BadKey(error.key, with_unit_checks(error.problem, self)) from None
         return self
 
 
-def with_suspicions(problem: str, case: Case) -> str:
+def with_unit_checks(problem: str, case: Case) -> str:
     """A value in the wrong unit often shows up as some other fault, so an error mentions it."""
-    return "\n  ".join([problem, *suspicions(case.adherend, case.adhesive, case.bond)])
+    return "\n  ".join([problem, *unit_checks(case.adherend, case.adhesive, case.bond)])
 
 
 @dataclass(frozen=True)
@@ -101,12 +101,12 @@ class Joint:
     outline: Outline
     lower: Section
     upper: Section
-    cohesion: BondProperties | None  # for debonding, unless the case says nothing of its bond
+    cohesion: CohesiveMaterial | None  # for debonding, unless the case says nothing of its bond
     beam: Beam | None  # if the arms mirror each other
     warnings: tuple[str, ...]
 
     @property
-    def bond(self) -> BondProperties:
+    def bond(self) -> CohesiveMaterial:
         if self.cohesion is None:
             raise InputError("bond.strength: missing; give [mode I, mode II], or a material that has it")
         return self.cohesion
@@ -206,7 +206,7 @@ class Joint:
     def of(cls, case: Case) -> "Joint":
         if isinstance(case.specimen, UserMesh):
             raise InputError(f"specimen.kind: {NOT_STRIPS}")
-        warnings, change = list(suspicions(case.adherend, case.adhesive, case.bond)), case.analysis.temperature_change
+        warnings, change = list(unit_checks(case.adherend, case.adhesive, case.bond)), case.analysis.temperature_change
         adherends = {side: filled_adherend(case.adherend, side, warnings) for side in ("lower", "upper")}
         lower, upper = (section(adherend, case.analysis.plane, change) for adherend in adherends.values())
         adhesive = filled_adhesive(case.adhesive) if case.adhesive else None

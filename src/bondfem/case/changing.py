@@ -10,11 +10,11 @@ from pydantic import ValidationError
 
 from bondfem.case.case import Case, Joint
 from bondfem.case.file import case_text, override
-from bondfem.case.mesh_case import MESH_TABLES
 from bondfem.case.own_materials import with_own_materials
 from bondfem.case.tables import Adherend, Adhesive, Analysis, Bond, MeshOptions
+from bondfem.case.user_mesh import MESH_TABLES
 from bondfem.errors import InputError
-from bondfem.materials.custom import CustomLaw
+from bondfem.fem.materials.custom import CustomLaw
 from bondfem.tables.table import Table, explain, suggest
 
 _TABLES: dict[str, type[Table]] = {"adherend": Adherend, "adhesive": Adhesive, "bond": Bond, "analysis": Analysis}

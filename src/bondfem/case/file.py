@@ -11,12 +11,12 @@ import tomli_w
 from pydantic import ValidationError
 
 from bondfem.case.case import Case
-from bondfem.case.mesh_case import MESH_TABLES, is_deck
 from bondfem.case.own_materials import MATERIALS_FILE, materials_used, with_own_materials
 from bondfem.case.text import read_text
 from bondfem.case.toml_text import MAX_BYTES, parse_toml
+from bondfem.case.user_mesh import MESH_TABLES, is_deck
 from bondfem.errors import InputError
-from bondfem.materials.custom import CustomLaw
+from bondfem.fem.materials.custom import CustomLaw
 from bondfem.specimens.user_mesh import UserMesh
 from bondfem.tables.table import Table, explain
 

@@ -7,12 +7,12 @@ from typing import Any
 from pydantic import ValidationError
 
 from bondfem.case.adherends import ISOTROPIC, ORTHOTROPIC, filled_material
-from bondfem.case.suspicions import material_suspicions, suspicions
+from bondfem.case.library import LibraryEntry, OwnName, library, name_key
 from bondfem.case.tables import Adherend, Bond
 from bondfem.case.text import read_text
 from bondfem.case.toml_text import MAX_BYTES, parse_toml
+from bondfem.case.unit_checks import material_unit_checks, unit_checks
 from bondfem.errors import InputError
-from bondfem.materials.library import LibraryEntry, OwnName, library, name_key
 from bondfem.tables.table import BadKey, Table, explain, suggest
 
 MATERIALS_FILE = "materials.toml"
@@ -56,7 +56,7 @@ def _check_units(keys: Mapping[str, Any]) -> None:
     elastic, bond = (
         {key: value for key, value in keys.get(part, {}).items() if _is_bare(value)} for part in MATERIAL_KEYS
     )
-    for text in (*material_suspicions("elastic", Adherend(**elastic)), *suspicions(Adherend(), None, Bond(**bond))):
+    for text in (*material_unit_checks("elastic", Adherend(**elastic)), *unit_checks(Adherend(), None, Bond(**bond))):
         key, _, doubt = text.partition(" = ")
         raise BadKey(key, f"{doubt} If not, write the unit that it has.")
 

@@ -16,8 +16,8 @@ from bondfem.case.values import (
     ToughnessCurve,
     TurningPoints,
 )
-from bondfem.materials.criteria import Criterion
-from bondfem.materials.elastic import Plane
+from bondfem.fem.materials.criteria import Criterion
+from bondfem.fem.materials.elastic import Plane
 from bondfem.tables.intensity import checked_intensity
 from bondfem.tables.quantities import (
     COUNT,

@@ -9,7 +9,7 @@ from bondfem.arrays import Floats
 from bondfem.case.bonds import library_bond
 from bondfem.case.measured_law import measured_keys
 from bondfem.case.tables import Adhesive, Bond
-from bondfem.materials.criteria import mixed_toughness
+from bondfem.fem.materials.criteria import mixed_toughness
 
 _MIX_SLACK = 0.005  # a mix this little beyond a measured curve is on it
 

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, PlainValidator, ValidatorFunctionWrapHandler, WrapValidator
 
 from bondfem.arrays import Pair
-from bondfem.materials.custom import CustomLaw
-from bondfem.materials.layup import parse_layup
-from bondfem.materials.library import OwnName, find_material
+from bondfem.case.layup import parse_layup
+from bondfem.case.library import OwnName, find_material
+from bondfem.fem.materials.custom import CustomLaw
 from bondfem.tables.quantities import (
     Length,
     Toughness,

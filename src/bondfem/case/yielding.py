@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bondfem.arrays import Pair
-from bondfem.materials.elastic import Plane
+from bondfem.fem.materials.elastic import Plane
 from bondfem.tables.table import BadKey
 
 if TYPE_CHECKING:
-    from bondfem.materials.plasticity import Plastic
+    from bondfem.fem.materials.plasticity import Plastic
 
 YIELDING = ("yield_stress", "hardening", "friction_angle", "dilation_angle")
 _ENDLESS = 100.0  # the plastic strain that a hardening modulus is followed to
@@ -48,7 +48,7 @@ def filled_yielding(keys: Mapping[str, Any], where: str) -> dict[str, Any]:
 
 def plastic_law(keys: Mapping[str, Any], plane: Plane) -> "Plastic":
     """Of a filled table that yields."""
-    from bondfem.materials.plasticity import Plastic  # loads numba
+    from bondfem.fem.materials.plasticity import Plastic  # loads numba
 
     stress, hardening = keys["yield_stress"], keys.get("hardening", 0.0)
     rows: tuple[Pair, ...] = hardening if isinstance(hardening, tuple) else ((_ENDLESS, stress + _ENDLESS * hardening),)

@@ -7,8 +7,9 @@ from typing import Annotated
 import typer
 
 from bondfem.case.examples import example_files
-from bondfem.cli import examples, lab_commands, serving
+from bondfem.cli import examples, serving
 from bondfem.cli.console import MISSED, aligned, plain_errors, say, warn
+from bondfem.cli.lab import commands as lab_commands
 from bondfem.cli.options import CaseFile, Jobs, Json, NoReport, Output, Quiet, Scheduler, Settings, Version
 from bondfem.errors import InputError
 
@@ -129,8 +130,8 @@ def mesh(
 ) -> None:
     """Write the mesh that a run would use, or the whole model as an Abaqus deck."""
     with plain_errors():
+        from bondfem.build.export.mesh_files import check_mesh_path
         from bondfem.cli.running import prepare
-        from bondfem.mesh.files import check_mesh_path
 
         check_mesh_path(output)
         _, joint, grid = prepare(case, settings or [])
@@ -170,8 +171,8 @@ app.add_typer(serving.app)
 def materials() -> None:
     """List the material library, and your own materials in this folder, with each entry's source."""
     with plain_errors():
+        from bondfem.case.library import library
         from bondfem.case.own_materials import MATERIALS_FILE, own_entries
-        from bondfem.materials.library import library
 
         entries = [*library(), *own_entries(Path(MATERIALS_FILE))]
     for entry in entries:

@@ -15,10 +15,10 @@ def compare_case(
     folder = output or default_folder(path, "compare")
     check_folder(folder, "compare")
 
-    from bondfem.kernels import COMPILING, on_first_compilation  # loads numba
-    from bondfem.report.comparison_table import cautions, comparison_rows
+    from bondfem.fem.kernels import COMPILING, on_first_compilation  # loads numba
+    from bondfem.report.comparison.table import cautions, comparison_rows
     from bondfem.report.results import save_results
-    from bondfem.studies.comparison import compare_methods
+    from bondfem.studies.compare.study import compare_methods
 
     def tell(text: str) -> None:
         if not quiet:

@@ -4,7 +4,6 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bondfem.analyses.interrupts import deferred_interrupt
 from bondfem.analyses.kinds import analyse, grid_for
 from bondfem.analyses.modelling import Grid
 from bondfem.bodies.body import Body
@@ -12,6 +11,7 @@ from bondfem.bodies.building import described
 from bondfem.case.case import Case, Joint
 from bondfem.case.file import load_case, parse_override
 from bondfem.cli.console import aligned, exit_status, naming, progress_display, say, say_saved, warn
+from bondfem.interrupts import deferred_interrupt
 from bondfem.report.folder import check_folder, read_summary
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def run_case(
     case, joint, grid = prepare(path, settings)
     check_folder(folder, joint.case.analysis.kind)
 
-    from bondfem.kernels import COMPILING, on_first_compilation  # loads numba
+    from bondfem.fem.kernels import COMPILING, on_first_compilation  # loads numba
     from bondfem.report.headlines import check_rows, headlines
     from bondfem.studies.refinement import CUT_SHORT, checked
 

@@ -3,15 +3,15 @@
 import json
 from pathlib import Path
 
-from bondfem.analyses.interrupts import deferred_interrupt
 from bondfem.case.file import load_case, parse_override
 from bondfem.case.own_materials import MATERIALS_FILE
 from bondfem.cli.console import aligned, exit_status, say, say_saved, share_display, warn
 from bondfem.cli.workers import workers
+from bondfem.interrupts import deferred_interrupt
 from bondfem.report.folder import check_folder
-from bondfem.studies.sweep import run_sweep
-from bondfem.studies.sweep_journal import Journal
-from bondfem.studies.sweep_plan import SweepPlan, parse_vary
+from bondfem.studies.sweep.journal import Journal
+from bondfem.studies.sweep.plan import SweepPlan, parse_vary
+from bondfem.studies.sweep.study import run_sweep
 
 _MOST_ROWS = 60
 
@@ -33,7 +33,7 @@ def sweep_cases(
     with workers(jobs, scheduler, left) as executor, deferred_interrupt(), share_display(quiet) as progress:
         result = run_sweep(plan, journal, executor, progress)
     with deferred_interrupt():
-        from bondfem.report.sweep_files import save_sweep, sweep_rows, sweep_summary
+        from bondfem.report.sweep.files import save_sweep, sweep_rows, sweep_summary
 
         warn(result.warnings[len(plan.warnings) :])
         say_saved(sweep_summary(result), folder, save_sweep(result, folder, report))

@@ -5,8 +5,8 @@ from dataclasses import asdict
 
 from bondfem.cli.console import say
 from bondfem.errors import InputError
-from bondfem.kernels import COMPILING, on_first_compilation
-from bondfem.report.verification_page import HEAD, tally, topic_text
+from bondfem.fem.kernels import COMPILING, on_first_compilation
+from bondfem.report.verification import HEAD, tally, topic_text
 from bondfem.studies import verification
 from bondfem.studies.verification.check import Check
 from bondfem.tables.table import suggest

@@ -12,7 +12,7 @@ from typing import Any
 
 from bondfem.cli.console import say
 from bondfem.errors import InputError
-from bondfem.threads import cores
+from bondfem.fem.threads import cores
 
 _THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _CONNECT_SECONDS = 10

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from bondfem.arrays import Floats, Ints, Pair
-from bondfem.elements.interface import cohesive_points, edge_basis
 from bondfem.errors import InputError
+from bondfem.fem.elements.interface import cohesive_points, edge_basis
 from bondfem.fracture.solution import Solution
 from bondfem.fracture.tips import Tip, find_tip, side_ahead, turned_axes
 

@@ -7,8 +7,8 @@ from itertools import islice, takewhile
 import numpy as np
 
 from bondfem.arrays import Floats, Ints, Pair
-from bondfem.elements.interface import cohesive_points, edge_basis
 from bondfem.errors import InputError
+from bondfem.fem.elements.interface import cohesive_points, edge_basis
 from bondfem.fracture.rings import Ring, rings, spread
 from bondfem.fracture.sampling import Samples, in_cells, on_sides, strain_of, tensor
 from bondfem.fracture.solution import Solution

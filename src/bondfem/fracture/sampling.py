@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bondfem.arrays import Flags, Floats, Ints
-from bondfem.elements.shapes import SHAPES, Shape
+from bondfem.fem.mesh.mesh import Cells
+from bondfem.fem.shapes import SHAPES, Shape
 from bondfem.fracture.solution import Solution
-from bondfem.mesh.mesh import Cells
 
 _GAUSS, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 

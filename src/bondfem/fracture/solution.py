@@ -8,16 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bondfem.arrays import Flags, Floats, Ints, Pair
-from bondfem.elements.shapes import SHAPES
-from bondfem.elements.solid import Solids
 from bondfem.errors import InputError
-from bondfem.materials.cohesive import DAMAGE, DISSIPATED
-from bondfem.materials.elastic import Elastic, Plane
-from bondfem.materials.springs import Springs
-from bondfem.mesh.mesh import Cells, Mesh
-from bondfem.mesh.sides import Sides
-from bondfem.solver.assembly import Assembly
-from bondfem.solver.state import State
+from bondfem.fem.elements.solid import Solids
+from bondfem.fem.materials.cohesive import DAMAGE, DISSIPATED
+from bondfem.fem.materials.elastic import Elastic, Plane
+from bondfem.fem.materials.springs import Springs
+from bondfem.fem.mesh.mesh import Cells, Mesh
+from bondfem.fem.mesh.sides import Sides
+from bondfem.fem.shapes import SHAPES
+from bondfem.fem.solver.assembly import Assembly
+from bondfem.fem.solver.state import State
 
 FaceTraction = Callable[[Floats, Floats], Floats]  # from positions and outward normals, each (points, 2)
 
@@ -53,13 +53,13 @@ class Solution:
         model = assembly.model
         patterns = (model.load, model.dead_load, *model.constraints)
         held = np.concatenate([model.fixed, *model.ties, *(pattern.dofs for pattern in patterns)]) // 2
-        if model.zones or len(assembly.parts) > 1 or any(part.flowing for part in assembly.parts):
+        if model.inelastic or len(assembly.blocks) > 1 or any(part.flowing for part in assembly.blocks):
             raise InputError(
                 "fracture mechanics needs elastic solids and one frictionless bondline; this model has yield, a "
                 "damage layer, friction, or several bondlines"
             )
         bonding = None
-        for part, values in zip(assembly.parts, state.parts, strict=True):
+        for part, values in zip(assembly.blocks, state.blocks, strict=True):
             jump, traction, history = (v.reshape(len(part.nodes), part.points, -1) for v in vars(values).values())
             springs = np.array(part.law.stiffness if isinstance(part.law, Springs) else (np.nan, np.nan))
             bonded = np.asarray((history[..., DAMAGE] < 1).any(axis=1))

@@ -12,8 +12,8 @@ from numpy.polynomial import legendre
 
 from bondfem.arrays import Floats, Ints, Pair
 from bondfem.errors import InputError
+from bondfem.fem.materials.elastic import Plane
 from bondfem.fracture.solution import material_stiffness
-from bondfem.materials.elastic import Plane
 
 # Rigid translation has λ = 0, and rigid rotation λ = 1.
 _LEAST, _MOST = 0.01, 1 - 1e-5

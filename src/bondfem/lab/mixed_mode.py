@@ -7,7 +7,7 @@ from scipy.optimize import minimize_scalar
 
 from bondfem.arrays import Floats, Pair
 from bondfem.case.tables import EXPONENTS
-from bondfem.materials.criteria import Criterion, mixed_toughness
+from bondfem.fem.materials.criteria import Criterion, mixed_toughness
 
 CRITERIA: dict[Criterion, str] = {"bk": "BK", "power": "power-law"}
 

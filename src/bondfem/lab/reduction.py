@@ -10,8 +10,8 @@ import numpy as np
 
 from bondfem.arrays import Pair
 from bondfem.case.case import Case, Joint
-from bondfem.case.suspicions import suspicions
 from bondfem.case.tables import EXPONENTS
+from bondfem.case.unit_checks import unit_checks
 from bondfem.errors import InputError
 from bondfem.lab.batch import gather
 from bondfem.lab.cleaning import clean
@@ -63,7 +63,7 @@ def reduce_tests(case: Case, data: Iterable[Any], table: Path | None, options: O
     specimens = [test.summary for test in tests]
     cases = [test.joint.case for test in tests]
     warnings = list(
-        dict.fromkeys(text for each in cases for text in suspicions(each.adherend, each.adhesive, each.bond))
+        dict.fromkeys(text for each in cases for text in unit_checks(each.adherend, each.adhesive, each.bond))
     )
     warnings += [f"{each['file']}: {text}" for each in specimens for text in each["warnings"]]
     joint = Joint.of(case)

@@ -7,8 +7,8 @@ import numpy as np
 
 from bondfem.arrays import Pair
 from bondfem.case.case import Joint
+from bondfem.lab.checks import crack_doubts, curve_doubts
 from bondfem.lab.cleaning import CleanCurve, clean
-from bondfem.lab.doubts import crack_doubts, curve_doubts
 from bondfem.lab.options import Options
 from bondfem.lab.ordering import ordered
 from bondfem.lab.r_curve import RCurve, r_curve

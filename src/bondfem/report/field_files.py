@@ -7,7 +7,7 @@ import numpy as np
 
 from bondfem.analyses.fields import Fields
 from bondfem.arrays import Floats
-from bondfem.mesh.mesh import meshio_name
+from bondfem.fem.mesh.mesh import meshio_name
 
 
 def write_fields(fields: Fields, folder: Path) -> None:

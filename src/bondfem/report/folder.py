@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from bondfem.analyses.interrupts import deferred_interrupt
 from bondfem.arrays import Floats
 from bondfem.case.case import Case
 from bondfem.case.file import case_text
 from bondfem.errors import InputError
+from bondfem.interrupts import deferred_interrupt
 
 _FILES = ("summary.json", "case.toml", "report.html", "fields.pvd")
 # The other files of each analysis, by the summary's name for it.

@@ -5,7 +5,7 @@ from functools import singledispatch
 from pathlib import Path
 from typing import Any
 
-from bondfem.analyses.closed_form import ClosedForm
+from bondfem.analyses.closed_form.analysis import ClosedForm
 from bondfem.analyses.corner import Corner
 from bondfem.analyses.fracture_result import Fracture
 from bondfem.analyses.result import Debonding, Outcome

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from bondfem.analyses.result import Curve, Debonding
 from bondfem.arrays import Floats, Pair
 from bondfem.case.case import Case, Joint
-from bondfem.materials.custom import CustomLaw
+from bondfem.fem.materials.custom import CustomLaw
 from bondfem.report.style import BLUE, GREEN, GREY, ORANGE, new_figure, style
 
 

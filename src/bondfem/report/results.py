@@ -4,13 +4,13 @@ from dataclasses import astuple
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bondfem.analyses.closed_form import ClosedForm
+from bondfem.analyses.closed_form.analysis import ClosedForm
 from bondfem.analyses.corner import Corner
 from bondfem.analyses.fracture_result import Fracture
 from bondfem.analyses.result import Debonding, Outcome
-from bondfem.report.comparison_table import write_comparison
+from bondfem.report.comparison.table import write_comparison
 from bondfem.report.folder import MESH_COPY, save_folder, write_table
-from bondfem.studies.comparison import Comparison
+from bondfem.studies.compare.study import Comparison
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,7 +41,10 @@ def save_results(result: Outcome, folder: Path, report: bool) -> Path | None:
 
 
 def draw_result(ax: "Axes", result: Outcome) -> None:
-    from bondfem.report import comparison_page, corner_page, fracture_page, plots
+    from bondfem.report import corner as corner_page
+    from bondfem.report import fracture as fracture_page
+    from bondfem.report import plots
+    from bondfem.report.comparison import page as comparison_page
 
     if isinstance(result, Debonding):
         plots.draw_curve(ax, result)
@@ -71,7 +74,10 @@ def _write_tables(result: Outcome, folder: Path) -> None:
 
 
 def _write_report(result: Outcome, folder: Path) -> None:
-    from bondfem.report import comparison_page, corner_page, debonding_page, fracture_page
+    from bondfem.report import corner as corner_page
+    from bondfem.report import fracture as fracture_page
+    from bondfem.report.comparison import page as comparison_page
+    from bondfem.report.debonding import page as debonding_page
     from bondfem.report.field_files import write_fields
 
     if isinstance(result, Debonding | Fracture | Corner):

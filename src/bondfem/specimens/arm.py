@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from bondfem.arrays import Ints
-from bondfem.mesh.mesh import Mesh, line_cells
-from bondfem.solver.model import Pattern
+from bondfem.fem.mesh.mesh import Mesh, line_cells
+from bondfem.fem.model import LinearForm
 
 X, Y = 0, 1
 
@@ -39,7 +39,7 @@ class Arm:
         """The nodes of the top and bottom faces between two x."""
         return np.r_[self.along(self.bottom, start, end), self.along(self.top, start, end)]
 
-    def pin(self, x: float, axis: int) -> Pattern:
+    def pin(self, x: float, axis: int) -> LinearForm:
         """The mean displacement of a cross-section.
 
         It stands for a pin or roller at mid-thickness: free to turn, and with no indentation that would
@@ -48,4 +48,4 @@ class Arm:
         edges = line_cells(self.across(x), self.order)
         lengths = np.diff(self.mesh.points[edges[:, :2], Y])
         shares = np.array([1, 1]) / 2 if self.order == 1 else np.array([1, 1, 4]) / 6
-        return Pattern(2 * edges.ravel() + axis, (lengths * shares).ravel() / lengths.sum())
+        return LinearForm(2 * edges.ravel() + axis, (lengths * shares).ravel() / lengths.sum())

@@ -4,7 +4,7 @@ from typing import ClassVar, Self
 
 from pydantic import model_validator
 
-from bondfem.solver.model import Pattern
+from bondfem.fem.model import LinearForm
 from bondfem.specimens.arm import Arm, X, Y
 from bondfem.specimens.specimen import Outline, Specimen
 from bondfem.tables.quantities import Length, Offset
@@ -33,5 +33,5 @@ class BendSpecimen(Specimen):
         whole, middle = (-self.overhang, self.span + self.overhang), self.span / 2
         return Outline(whole, whole, (self.crack, whole[1]), (0, middle, self.span), self.crack, middle - self.crack)
 
-    def _rollers(self, lower: Arm) -> tuple[Pattern, ...]:
+    def _rollers(self, lower: Arm) -> tuple[LinearForm, ...]:
         return lower.pin(0, X), lower.pin(0, Y), lower.pin(self.span, Y)

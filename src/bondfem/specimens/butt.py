@@ -4,8 +4,8 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from bondfem.materials.section import Section
-from bondfem.solver.model import Pattern
+from bondfem.fem.materials.section import Section
+from bondfem.fem.model import LinearForm
 from bondfem.specimens.arm import Arm, X, Y
 from bondfem.specimens.specimen import Outline, Specimen, check_plain_plates
 from bondfem.tables.quantities import Length
@@ -52,8 +52,8 @@ class Butt(Specimen):
     def supports(self, lower: Arm, upper: Arm) -> dict[str, Any]:
         held, pulled = lower.along(lower.bottom, -np.inf, np.inf), upper.along(upper.top, -np.inf, np.inf)
         return {
-            "load": Pattern(2 * pulled[:1] + Y, np.ones(1)),
+            "load": LinearForm(2 * pulled[:1] + Y, np.ones(1)),
             "fixed": 2 * held + Y,
             "ties": (2 * pulled + Y,),
-            "constraints": tuple(Pattern(2 * end[[0, -1]] + X, np.full(2, 0.5)) for end in (held, pulled)),
+            "constraints": tuple(LinearForm(2 * end[[0, -1]] + X, np.full(2, 0.5)) for end in (held, pulled)),
         }

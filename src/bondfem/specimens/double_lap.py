@@ -4,7 +4,7 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from bondfem.materials.section import Section
+from bondfem.fem.materials.section import Section
 from bondfem.specimens.arm import Arm, Y
 from bondfem.specimens.lap import clamps
 from bondfem.specimens.open_lap import OpenLap

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import model_validator
 
 from bondfem.arrays import Ints, Pair
-from bondfem.solver.model import Pattern
+from bondfem.fem.model import LinearForm
 from bondfem.specimens.arm import X, Y
 from bondfem.specimens.specimen import Specimen
 from bondfem.tables.quantities import Length, Offset
@@ -57,7 +57,7 @@ class LapJoint(Specimen):
 def clamps(left: Ints, right: Ints, gripped: Ints) -> dict[str, Any]:
     """The left end face is held and the right one moves along x as a plane. Both, and `gripped`, are held in y."""
     return {
-        "load": Pattern(2 * right[:1] + X, np.ones(1)),
+        "load": LinearForm(2 * right[:1] + X, np.ones(1)),
         "fixed": np.r_[2 * left + X, 2 * np.r_[left, right, gripped] + Y],
         "ties": (2 * right + X,),
     }

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import model_validator
 
 from bondfem.analytical.beam import Beam, BeamTest, mmb_lever
-from bondfem.solver.model import Pattern
+from bondfem.fem.model import LinearForm
 from bondfem.specimens.arm import Arm, Y
 from bondfem.specimens.bend import BendSpecimen
 from bondfem.tables.quantities import Force, Length, quantity
@@ -44,7 +44,7 @@ class MMB(BendSpecimen):
             raise BadKey("specimen.mode_mix", str(error)) from None
 
     def supports(self, lower: Arm, upper: Arm) -> dict[str, Any]:
-        def lever_point(distance: float | None) -> Pattern:
+        def lever_point(distance: float | None) -> LinearForm:
             """The fall of a point on the lever, which is hinged to the upper arm and rests on it at mid-span."""
             ratio = 2 * (distance or 0.0) / self.span
             return ratio * upper.pin(0, Y) + (-1 - ratio) * upper.pin(self.span / 2, Y)

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar
 import numpy as np
 
 from bondfem.arrays import Floats
-from bondfem.materials.section import Section
+from bondfem.fem.materials.section import Section
 from bondfem.specimens.lap import LapJoint
 from bondfem.specimens.specimen import Outline
 from bondfem.tables.quantities import Offset, quantity

@@ -5,10 +5,10 @@ from typing import Annotated, Any, ClassVar, Literal
 import numpy as np
 
 from bondfem.arrays import Floats
-from bondfem.materials.anisotropy import turned
-from bondfem.materials.section import Section
-from bondfem.mesh.mesh import line_cells
-from bondfem.solver.model import Pattern, dofs_of
+from bondfem.fem.materials.anisotropy import turned
+from bondfem.fem.materials.section import Section
+from bondfem.fem.mesh.mesh import line_cells
+from bondfem.fem.model import LinearForm, dofs_of
 from bondfem.specimens.arm import Arm, X
 from bondfem.specimens.specimen import Outline, Specimen, check_plain_plates
 from bondfem.tables.quantities import Length, quantity
@@ -68,11 +68,11 @@ class Scarf(Specimen):
         )
         return {"load": pulled[0], "constraints": (*held, *pulled[1:])}
 
-    def _mean(self, arm: Arm, y: float, way: Floats, moment: bool) -> Pattern:
+    def _mean(self, arm: Arm, y: float, way: Floats, moment: bool) -> LinearForm:
         edges = line_cells(arm.along(y, -np.inf, np.inf), arm.order)
         x = arm.mesh.points[edges, X] / np.ptp(arm.mesh.points[edges, X])
         products = (
             np.array([[2, 1], [1, 2]]) / 6 if arm.order == 1 else np.array([[4, -1, 2], [-1, 4, 2], [2, 2, 16]]) / 30
         )
         weights = (x if moment else np.ones_like(x)) @ products * np.diff(x[:, :2])
-        return Pattern(dofs_of(edges), np.outer(weights, way).ravel())
+        return LinearForm(dofs_of(edges), np.outer(weights, way).ravel())

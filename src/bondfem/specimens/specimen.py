@@ -8,7 +8,7 @@ import numpy as np
 
 from bondfem.analytical.beam import Beam, BeamTest
 from bondfem.arrays import Flags, Floats, Pair
-from bondfem.materials.section import Section
+from bondfem.fem.materials.section import Section
 from bondfem.specimens.arm import Arm
 from bondfem.tables.quantities import Length, Offset
 from bondfem.tables.table import BadKey, Table

@@ -8,7 +8,7 @@ from pydantic import model_validator
 
 from bondfem.analytical.beam import Beam
 from bondfem.arrays import Floats
-from bondfem.materials.section import Section
+from bondfem.fem.materials.section import Section
 from bondfem.specimens.dcb import DCB
 from bondfem.specimens.specimen import Outline, check_plain_plates
 from bondfem.tables.quantities import Length, quantity

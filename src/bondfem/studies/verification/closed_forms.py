@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from bondfem.analyses.formulas import formula
-from bondfem.studies.methods import by_fracture
+from bondfem.analyses.closed_form.formulas import formula
+from bondfem.studies.compare.methods import by_fracture
 from bondfem.studies.verification.check import Check, Topic, fracture_at, joint, run
 from bondfem.studies.verification.fracture import YANG_CRACKS
 

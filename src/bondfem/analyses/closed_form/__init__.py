@@ -1,0 +1,1 @@
+"""A specimen by a closed form."""

@@ -1,0 +1,70 @@
+"""Sweeping a case from Python."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from bondfem.api.run import Interrupted, checked_case
+from bondfem.case.case import Case
+from bondfem.errors import issue_warnings
+from bondfem.report.folder import check_folder
+from bondfem.report.notebook import Displayed, new_axes
+from bondfem.report.sweep.files import save_sweep, sweep_rows, sweep_summary
+from bondfem.studies.sweep.journal import Journal
+from bondfem.studies.sweep.plan import SweepPlan
+from bondfem.studies.sweep.study import Swept, run_sweep
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+class Sweep(Swept, Displayed):
+    """The outcome of `sweep`. Each of its `cases` is a dict: `values`, `notes`, `status`, and the run's figures."""
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """What summary.json holds."""
+        return sweep_summary(self)
+
+    def _rows(self) -> tuple[dict[str, str], list[list[str]]]:
+        return {}, sweep_rows(self, 60)
+
+    def plot(self, ax: "Axes | None" = None) -> "Figure":
+        """Draw the headline figure against the key that varies, and return the figure."""
+        from bondfem.report.sweep.page import draw_sweep
+
+        draw_sweep(ax := ax or new_axes(self.case), self)
+        return ax.figure.figure
+
+    def save(self, folder: str | os.PathLike[str], *, report: bool = True) -> Path:
+        """Write the results folder, with sweep.csv, and return its path. Without `report`, no page or plot."""
+        save_sweep(self, Path(folder), report)
+        return Path(folder)
+
+
+def sweep(
+    case: Case,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    *,
+    table: str | os.PathLike[str] | None = None,
+    executor: Executor | None = None,
+    resume: str | os.PathLike[str] | None = None,
+    progress: Callable[[float, str], None] | None = None,
+) -> Sweep:
+    """Run a case with every combination of the values in `vary`, for every row of a `table` of specimens.
+
+    The runs go to `executor`, or else are made here in turn. Finished cases are recorded in the folder `resume`,
+    and those found there are not run again. After each, `progress` gets the share done and a line of text.
+    Ctrl-C raises Interrupted.
+    """
+    plan = SweepPlan.of(checked_case(case, "sweep"), vary or {}, None if table is None else Path(table))
+    if resume is not None:
+        check_folder(Path(resume), "sweep")
+    result = Sweep(**vars(run_sweep(plan, Journal(None if resume is None else Path(resume)), executor, progress)))
+    if result._interrupted:
+        raise Interrupted(result)
+    issue_warnings(result)
+    return result

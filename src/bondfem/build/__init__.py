@@ -1,0 +1,1 @@
+"""From a case to its Problem: specimens, users' meshes and Abaqus decks."""

@@ -1,0 +1,1 @@
+"""Writing a Problem as a mesh file or an Abaqus deck."""

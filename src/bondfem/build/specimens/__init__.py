@@ -1,0 +1,1 @@
+"""The Problem of a built-in specimen."""

@@ -1,0 +1,1 @@
+"""The commands that take test curves: reduce and fit."""

@@ -1,0 +1,198 @@
+"""Solid elements whose stress comes from a law with a state: plastic cells, and crack bands.
+
+Strain is taken in each cell's axes. With large rotations those follow the fibre along the first axis, so the strain
+is its stretch, and the opening and sliding across it. That stays straight in the opening of a crack, however wide.
+"""
+
+import numpy as np
+
+from bondfem.arrays import Floats, Ints
+from bondfem.fem.elements.interface import cohesive_points
+from bondfem.fem.kernels import kernel
+from bondfem.fem.shapes import SHAPES
+
+_NONE = np.empty((0, 0, 0))
+_GAUSS = np.array([-1, 1]) / np.sqrt(3)
+# The middle nodes of a quad8's two sides across a band, each with the ends of its side.
+ACROSS_BAND = np.array([(5, 1, 2), (7, 0, 3)])
+
+
+class InelasticSolids:
+    """A block of cells. Values at their points are stored cell after cell.
+
+    With `along`, they are a crack band along their first side, with so many points along it. The displacement is
+    then straight across each cell, so that all of its height softens; the middle nodes there take no part.
+
+    Otherwise they are plastic, and do not lock: quad8 has 2 x 2 points, and the others a uniform change of area.
+    """
+
+    def __init__(self, element: str, corners: Floats, width: float, large: bool, along: int = 0) -> None:
+        shape = SHAPES[element]
+        parent, weights = shape.points, shape.weights
+        if along or element == "quad8":
+            xs, along_weights = cohesive_points(along) if along > 3 else (_GAUSS, np.ones(2))
+            parent, weights = np.array([(x, y) for x in xs for y in _GAUSS]), np.repeat(along_weights, 2)
+        values, slopes = shape.at(parent)
+        if along and element == "quad8":
+            for table in (values, slopes):
+                for middle, *ends in ACROSS_BAND:
+                    table[:, ends] += table[:, [middle]] / 2
+                    table[:, middle] = 0
+        way = corners[:, 1] - corners[:, 0] if along else np.tile([1.0, 0.0], (len(corners), 1))
+        self.axes = way / np.linalg.norm(way, axis=1, keepdims=True)
+        turn = np.stack([self.axes, self.axes[:, ::-1] * [-1, 1]], axis=2)
+        jacobian = np.einsum("cai,paj->cpij", (corners - corners[:, :1]) @ turn, slopes)
+        self._gradients = np.ascontiguousarray((slopes @ np.linalg.inv(jacobian)).swapaxes(2, 3))
+        self._volumes = np.abs(np.linalg.det(jacobian)) * weights * width
+        self._values, self._options = values, (large, not along and element != "quad8")
+        self.points, self.volumes, self.positions = len(parent), self._volumes.ravel(), self.at_points(corners)
+        fit = np.linalg.pinv(np.c_[np.ones(len(parent)), parent])
+        self.extrapolation: Floats = np.c_[np.ones(len(shape.nodes)), shape.nodes] @ fit
+
+    def at_points(self, vectors: Floats) -> Floats:
+        return (self._values @ vectors).reshape(-1, 2)
+
+    def jumps(self, x: Floats, dofs: Ints, first: int, last: int, strain: Floats) -> None:
+        """Fill `strain` with (xx, yy, 2xy), for the cells from `first` up to `last`."""
+        _strains(x, dofs, self._gradients, self._volumes, self.axes, *self._options, first, last, strain)
+
+    def integrate(
+        self,
+        x: Floats,
+        dofs: Ints,
+        first: int,
+        last: int,
+        stress: Floats,
+        force: Floats,
+        tangent: Floats = _NONE,
+        matrices: Floats = _NONE,
+    ) -> None:
+        """Add the nodal forces of `stress` to `force`; given the law's `tangent`, also fill `matrices`."""
+        geometry = self._gradients, self._volumes, self.axes
+        _integrate(x, dofs, *geometry, *self._options, first, last, stress, force, tangent, matrices)
+
+    def turned_axes(self, x: Floats, dofs: Ints) -> Floats:
+        """The first axis at each point, as (cells, points, 2)."""
+        moved = x[dofs].reshape(len(dofs), -1, 2) * self._options[0]
+        fibre = self.axes[:, None] + self._gradients[:, :, 0] @ moved
+        return fibre / np.linalg.norm(fibre, axis=2, keepdims=True)
+
+
+@kernel
+def _point(
+    x: Floats, dofs: Ints, gradients: Floats, axes: Floats, large: bool, e: int, p: int
+) -> tuple[float, float, float, float, float]:
+    """The strain, and the first axis."""
+    ax = ay = bx = by = 0.0
+    for n in range(1, gradients.shape[3]):
+        u, v = x[dofs[e, 2 * n]] - x[dofs[e, 0]], x[dofs[e, 2 * n + 1]] - x[dofs[e, 1]]
+        ax, ay = ax + gradients[e, p, 0, n] * u, ay + gradients[e, p, 0, n] * v
+        bx, by = bx + gradients[e, p, 1, n] * u, by + gradients[e, p, 1, n] * v
+    c, s = axes[e, 0], axes[e, 1]
+    if not large:
+        return c * ax + s * ay, c * by - s * bx, c * (bx + ay) + s * (by - ax), c, s
+    ax, ay, bx, by = ax + c, ay + s, bx - s, by + c
+    length = np.sqrt(ax * ax + ay * ay)
+    c, s = ax / length, ay / length
+    return length - 1, c * by - s * bx - 1, c * bx + s * by, c, s
+
+
+@kernel
+def _strains(
+    x: Floats,
+    dofs: Ints,
+    gradients: Floats,
+    volumes: Floats,
+    axes: Floats,
+    large: bool,
+    uniform: bool,
+    first: int,
+    last: int,
+    strain: Floats,
+) -> None:
+    points = volumes.shape[1]
+    for e in range(first, last):
+        area_change = volume = 0.0
+        for p in range(points):
+            q = e * points + p
+            strain[q, 0], strain[q, 1], strain[q, 2], _, _ = _point(x, dofs, gradients, axes, large, e, p)
+            area_change, volume = (
+                area_change + volumes[e, p] * (strain[q, 0] + strain[q, 1]),
+                volume + volumes[e, p],
+            )
+        for q in range(e * points, (e + 1) * points if uniform else 0):
+            shift = (area_change / volume - strain[q, 0] - strain[q, 1]) / 2
+            strain[q, 0], strain[q, 1] = strain[q, 0] + shift, strain[q, 1] + shift
+
+
+@kernel
+def _integrate(
+    x: Floats,
+    dofs: Ints,
+    gradients: Floats,
+    volumes: Floats,
+    axes: Floats,
+    large: bool,
+    uniform: bool,
+    first: int,
+    last: int,
+    stress: Floats,
+    force: Floats,
+    tangent: Floats,
+    matrices: Floats,
+) -> None:
+    points, size = volumes.shape[1], 2 * gradients.shape[3]
+    # Slopes with the dofs of the three strains, and of the axes' angle.
+    b, area_change, local = np.zeros((points, 4, size)), np.zeros(size), np.zeros(size)
+    strain = np.zeros((points, 3))
+    for e in range(first, last):
+        pressure = volume = 0.0
+        for p in range(points):
+            c, s = axes[e, 0], axes[e, 1]
+            if large:
+                strain[p, 0], strain[p, 1], strain[p, 2], c, s = _point(x, dofs, gradients, axes, large, e, p)
+            for n in range(size // 2):
+                along, across = gradients[e, p, 0, n], gradients[e, p, 1, n]
+                turn = along / (1 + strain[p, 0])
+                for i, tx, nx in ((2 * n, c, -s), (2 * n + 1, s, c)):
+                    b[p, 0, i], b[p, 3, i] = along * tx, turn * nx
+                    b[p, 1, i] = (across - strain[p, 2] * turn) * nx
+                    b[p, 2, i] = across * tx + (1 + strain[p, 1]) * turn * nx
+            pressure += volumes[e, p] * (stress[e * points + p, 0] + stress[e * points + p, 1]) / 2
+            volume += volumes[e, p]
+        if len(matrices):
+            for i in range(size):
+                area_change[i] = 0.0
+                for p in range(points if uniform else 0):
+                    area_change[i] += volumes[e, p] * (b[p, 0, i] + b[p, 1, i]) / volume
+                for j in range(size):
+                    matrices[e, i, j] = 0.0
+        for p in range(points):
+            q, w = e * points + p, volumes[e, p]
+            shift = pressure / volume - (stress[q, 0] + stress[q, 1]) / 2 if uniform else 0.0
+            s0, s1, s2 = w * (stress[q, 0] + shift), w * (stress[q, 1] + shift), w * stress[q, 2]
+            for i in range(size):
+                local[i] += s0 * b[p, 0, i] + s1 * b[p, 1, i] + s2 * b[p, 2, i]
+            if len(matrices) == 0:
+                continue
+            if large:
+                length, height, slide = 1 + strain[p, 0], 1 + strain[p, 1], strain[p, 2]
+                by_turn, by_length = s0 * length + s1 * height + s2 * slide, (s1 * slide - s2 * height) / length
+                for i in range(size):
+                    own = s2 * b[p, 1, i] - s1 * b[p, 2, i] + by_length * b[p, 0, i] + by_turn / 2 * b[p, 3, i]
+                    for j in range(size):
+                        matrices[e, i, j] += own * b[p, 3, j]
+                        matrices[e, j, i] += own * b[p, 3, j]
+            for i in range(size if uniform else 0):
+                shift = (area_change[i] - b[p, 0, i] - b[p, 1, i]) / 2
+                b[p, 0, i], b[p, 1, i] = b[p, 0, i] + shift, b[p, 1, i] + shift
+            for i in range(size):
+                b0, b1, b2 = w * b[p, 0, i], w * b[p, 1, i], w * b[p, 2, i]
+                t0 = b0 * tangent[q, 0, 0] + b1 * tangent[q, 1, 0] + b2 * tangent[q, 2, 0]
+                t1 = b0 * tangent[q, 0, 1] + b1 * tangent[q, 1, 1] + b2 * tangent[q, 2, 1]
+                t2 = b0 * tangent[q, 0, 2] + b1 * tangent[q, 1, 2] + b2 * tangent[q, 2, 2]
+                for j in range(size):
+                    matrices[e, i, j] += t0 * b[p, 0, j] + t1 * b[p, 1, j] + t2 * b[p, 2, j]
+        for i in range(size):
+            force[dofs[e, i]] += local[i]
+            local[i] = 0.0

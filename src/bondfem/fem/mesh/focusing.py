@@ -1,0 +1,95 @@
+"""Spider's webs of cells round crack tips and corners."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bondfem.arrays import Floats, Ints
+from bondfem.fem.mesh.mesh import Cells, Mesh
+from bondfem.fem.mesh.sides import Sides
+
+
+@dataclass(frozen=True)
+class Web:
+    depth: int  # layers of cells round the centre that it replaces
+    rings: int
+    ratio: float  # of each ring's inner radius to its outer
+    quarter_points: bool  # in the last ring, which is collapsed on to the centre
+
+
+@dataclass(frozen=True)
+class Focused:
+    """A focused mesh. Each node lies on the line from an old node `centre` to an old node `rim`."""
+
+    mesh: Mesh
+    centre: Ints
+    rim: Ints
+    share: Floats  # of the way
+
+    def carry(self, displacement: Floats) -> Floats:
+        """A displacement of the old mesh, on this one, as it varies round a crack tip."""
+        at_centre = displacement[self.centre]
+        return at_centre + np.sqrt(self.share)[:, None] * (displacement[self.rim] - at_centre)
+
+
+def focus_to_fit(mesh: Mesh, centres: Sequence[int], web: Web, kept: Ints) -> tuple[Mesh, Ints] | None:
+    """The mesh with the deepest webs that keep its shape and the nodes `kept`, and each old node's new number."""
+    for depth in range(web.depth, 0, -1):
+        try:
+            focused = focus(mesh, centres, replace(web, depth=depth))
+        except ValueError:  # a patch has no rim
+            continue
+        old, numbers = np.flatnonzero(focused.centre == focused.rim), np.full(len(mesh.points), -1)
+        numbers[focused.centre[old]] = old
+        if (numbers[kept] >= 0).all() and np.allclose(_measures(focused.mesh), _measures(mesh), rtol=1e-9, atol=0):
+            return focused.mesh, numbers
+    return None
+
+
+def _measures(mesh: Mesh) -> Floats:
+    """Each region's area and the length of its border, on the cells' corners. A fold or a hole changes them."""
+    sides = Sides.of(mesh)
+    start, end = ((mesh.points[sides.nodes[:, :2]] - mesh.centres[sides.cell, None]) @ [1, 1j]).T
+    regions = mesh.regions[sides.cell]
+    border = (sides.mate < 0) | (regions != regions[sides.mate])
+    return np.r_[np.bincount(regions, (start.conj() * end).imag), np.bincount(regions, border * np.abs(end - start))]
+
+
+def focus(mesh: Mesh, centres: Sequence[int], web: Web) -> Focused:
+    """Put a web round each of these nodes of a quadratic mesh.
+
+    Within a web, boundaries and interfaces must run straight to its centre.
+    """
+    sides, count = Sides.of(mesh), len(mesh.points)
+    radii = np.r_[web.ratio ** np.arange(web.rings), 0.0]
+    levels = np.interp(np.arange(2 * web.rings + 1) / 2, np.arange(web.rings + 1), radii)
+    if web.quarter_points:
+        levels[-2] = radii[-2] / 4
+    # A cell's nodes, as a level from its ring's outside and a node of the rim's side.
+    level, spoke = np.array([(2, 0), (0, 0), (0, 1), (2, 1), (1, 0), (0, 2), (1, 1), (2, 2)]).T
+
+    kept = np.ones(len(mesh.regions), bool)
+    origins, cells, regions = [(np.arange(count), np.arange(count), np.ones(count))], [], []
+    for centre in centres:
+        nodes = np.arange(len(mesh.points)) == centre
+        for _ in range(web.depth):
+            patch = mesh.cells_at(nodes)
+            nodes = mesh.nodes_of(patch)
+        outer = (sides.mate < 0) | ~patch[sides.cell[sides.mate]]
+        rim = np.flatnonzero(patch[sides.cell] & outer & ~sides.radial(mesh.points, mesh.points[centre]))
+        on_rim, place = np.unique(sides.nodes[rim], return_inverse=True)
+        lattice = count + np.arange(len(levels) * len(on_rim)).reshape(len(levels), -1)
+        count += lattice.size
+        lattice[0], lattice[-1] = on_rim, centre
+        origins.append((np.full(lattice.size, centre), np.tile(on_rim, len(levels)), np.repeat(levels, len(on_rim))))
+        cells += [lattice[2 * ring + level, place.reshape(len(rim), -1)[:, spoke]] for ring in range(web.rings)]
+        regions += [mesh.regions[sides.cell[rim]]] * web.rings
+        kept &= ~patch
+
+    start, end, share = (np.concatenate(part) for part in zip(*origins, strict=True))
+    points = mesh.points[start] + share[:, None] * (mesh.points[end] - mesh.points[start])
+    rest = [Cells(block.element, block.nodes[rows], block.region[rows]) for block, rows in mesh.by_block(kept)]
+    webs = Cells("quad8", np.concatenate(cells), np.concatenate(regions))
+    focused, used = Mesh(points, (*rest, webs)).compacted()
+    return Focused(focused, start[used], end[used], share[used])

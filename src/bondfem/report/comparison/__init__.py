@@ -1,0 +1,1 @@
+"""The results of a comparison, and of a closed form."""

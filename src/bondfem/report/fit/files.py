@@ -1,0 +1,75 @@
+"""What goes into the results folder of a fit, and its headline numbers."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bondfem.arrays import Floats
+from bondfem.report.folder import save_folder
+from bondfem.report.reduction.files import check_destination, write_blocks
+from bondfem.studies.fit.estimate import CONFIDENCE
+from bondfem.studies.fit.findings import MODES, UNITS, Overlay, interval_text
+from bondfem.studies.fit.study import Fitted
+from bondfem.studies.fit.surface import machine_load
+
+_COLUMNS = ["specimen", "line", "displacement_mm", "load_N", "model_load_N", "used"]
+
+
+def fit_summary(result: Fitted) -> dict[str, Any]:
+    from bondfem.analyses.result import summary_head  # loads numba
+
+    summary = summary_head(result.case, "fit") | {"status": result.status, "message": result.message}
+    summary |= {"bond": json.loads(json.dumps(result.bond.given())), "confidence": CONFIDENCE}
+    keys = ("parameters", "specimens", "forward_runs", "dofs", "solve_seconds", "warnings")
+    return summary | {key: getattr(result, key) for key in keys}
+
+
+def headlines(result: Fitted) -> dict[str, str]:
+    return {
+        f"Mode {each['mode']} {each['name'].replace('_', ' ')}": (
+            f"{each['value']:.4g} {UNITS[each['name']]} ({interval_text(each)})"
+            if each["determined"]
+            else f"not determined ({interval_text(each)}); {each['value']:.3g} is written"
+        )
+        for each in result.parameters
+    }
+
+
+def bond_text(result: Fitted) -> str:
+    """The [bond] table, with what is known of each value as comments."""
+    notes = [f"Fitted to test curves. N, mm and MPa; pairs are [mode I, mode II]; intervals are for {CONFIDENCE:.0%}."]
+    notes += [f"PARTIAL: {' '.join(result.message.split())}"] * (result.status != "complete")
+    notes += [f"{name}: {text}" for name, text in headlines(result).items()]
+    fitted = {each["mode"] for each in result.parameters}
+    notes += [f"Mode {mode} is not fitted: its values are the case's." for mode in MODES if mode not in fitted]
+    keys = [f"{key} = {json.dumps(value)}" for key, value in result.bond.given().items()]
+    return "\n".join([*(f"# {note}" for note in notes), "[bond]", *keys]) + "\n"
+
+
+def save_fit(result: Fitted, folder: Path, report: bool) -> Path | None:
+    """Returns the folder that earlier, complete results were moved to, if these are partial."""
+
+    def write(draft: Path) -> None:
+        (draft / "bond.toml").write_text(bond_text(result), encoding="utf-8")
+        write_blocks(draft / "fit.csv", _COLUMNS, map(_columns, result._overlays))
+        if report:
+            from bondfem.report.fit.page import fit_page
+
+            (draft / "report.html").write_text(fit_page(result, summary), encoding="utf-8")
+
+    check_destination(folder, "fit", (each.test for each in result._overlays))
+    summary = fit_summary(result)
+    return save_folder(folder, summary, result.case, write)
+
+
+def _columns(overlay: Overlay) -> list[Any]:
+    curve, displacement = overlay.test.curve, overlay.displacement
+    model: Floats = np.full(len(displacement), np.nan)
+    if overlay.model:
+        reached = (displacement >= 0) & (displacement <= overlay.model[0].max())
+        model[reached] = machine_load(displacement[reached], *overlay.model)
+    used = np.zeros(len(displacement))
+    used[overlay.rows] = 1
+    return [curve.record.lines, displacement, curve.load, model, used]

@@ -1,0 +1,75 @@
+"""The report of a fit, and its plots."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bondfem.case.case import Joint
+from bondfem.report.fit.files import bond_text, headlines
+from bondfem.report.page import page
+from bondfem.report.reduction.plots import MOST_LABELS, label, thinned
+from bondfem.report.reduction.words import figure, reading_text
+from bondfem.report.style import BLUE, GREY, new_figure, style
+from bondfem.studies.fit.findings import MODES, UNITS
+from bondfem.studies.fit.study import Fitted
+
+
+def fit_page(result: Fitted, summary: dict[str, Any]) -> str:
+    kinds = dict.fromkeys(each.test.kind for each in result._overlays)
+    pictures = {kind: new_figure(4.2) for kind in kinds}
+    for kind, picture in pictures.items():
+        draw_overlays(picture.subplots(), result, kind)
+    return page(
+        "fit.html",
+        result.case,
+        summary,
+        headlines(result),
+        pictures | {"law": _law_figure(result)},
+        "A cohesive law fitted to test curves",
+        kinds=list(kinds),
+        bond=bond_text(result),
+        rows=_specimen_rows(result),
+        reading_text=reading_text,
+    )
+
+
+def draw_overlays(ax: Axes, result: Fitted, kind: str | None = None) -> None:
+    """The tests of this kind, or all of them, under the runs with the fitted law."""
+    shown = [(number, each) for number, each in enumerate(result._overlays, 1) if kind in (None, each.test.kind)]
+    for number, each in shown:
+        rows, every = thinned(each.rows), thinned(np.arange(len(each.displacement)))
+        load = each.test.curve.load
+        ax.plot(each.displacement[every], load[every], color="#d1d5db", linewidth=0.8, zorder=1)
+        ax.plot(each.displacement[rows], load[rows], ".", markersize=3, label=label(number, each.test))
+    for at, model in enumerate(each.model for _, each in shown if each.model):
+        ax.plot(*model, color="black", linewidth=1, label=None if at else "Finite elements, with the fitted law")
+    style(ax, "Displacement, less slack (mm)", "Load (N)")
+    ax.set_ylim(bottom=0)
+    if 0 < len(shown) <= MOST_LABELS:
+        ax.legend(frameon=False, fontsize=9, markerscale=3)
+
+
+def _law_figure(result: Fitted) -> Figure:
+    picture, fitted = new_figure(3), {each["mode"] for each in result.parameters}
+    start, end = Joint.of(result.case).bond, Joint.of(result.case.replace(bond=result.bond)).bond
+    for mode, (ax, jump) in enumerate(zip(picture.subplots(1, 2), ("Opening (mm)", "Slip (mm)"), strict=True)):
+        drawn = [(start, "--", GREY, "Start")] + [(end, "-", BLUE, "Fitted")] * (MODES[mode] in fitted)
+        for bond, line, colour, name in drawn:
+            jumps, strength = [0, *(corner[mode] for corner in bond.corners())], bond.strength[mode]
+            ax.plot(jumps, [0, strength, strength, 0], line, color=colour, label=name)
+        style(ax, jump, f"Mode {MODES[mode]} traction (MPa)")
+        ax.set(xlim=(0, None), ylim=(0, None))
+        ax.legend(frameon=False)
+    return picture
+
+
+def _specimen_rows(result: Fitted) -> list[list[str]]:
+    names = list(dict.fromkeys(each["name"] for each in result.parameters))
+    rows = [["File", "cbbm (N/mm)", *(f"Own {name.replace('_', ' ')} ({UNITS[name]})" for name in names)]]
+    rows[0] += ["Modulus over the case's", "Misfit (% of peak)"]
+    for each in result.specimens:
+        numbers = [each["cbbm_toughness"], *(each["own_law"][name] for name in names), each["modulus_factor"]]
+        rows.append([each["file"], *map(figure, numbers), figure(each["misfit"] and 100 * each["misfit"], 2)])
+    return rows

@@ -1,0 +1,1 @@
+"""Every method that applies to one joint, side by side."""

@@ -1,0 +1,1 @@
+"""Fitting a cohesive law to measured curves."""

@@ -1,0 +1,86 @@
+"""A fit's forward runs, here or on any executor."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, wait
+from dataclasses import dataclass, field
+
+from bondfem.analyses.sizing import joint_grid
+from bondfem.arrays import Flags, Floats
+from bondfem.case.case import Case, Joint
+from bondfem.errors import InputError
+from bondfem.interrupts import poll_interrupt
+from bondfem.studies.executors import LOST, submitted, was_lost
+
+
+@dataclass(frozen=True)
+class Run:
+    displacement: Floats
+    load: Floats
+    cracking: Flags  # once the first of the bond has failed
+    stiffness: float
+    dofs: int
+    warnings: tuple[str, ...]
+
+
+def forward_run(case: Case) -> Run | str:
+    """The curve, or why there is none. What goes in and out is small and can be pickled."""
+    from bondfem.analyses.debonding import debond  # loads numba
+
+    try:
+        joint = Joint.of(case)
+        result = debond(joint, joint_grid(joint))
+    except InputError as error:
+        return str(error)
+    if result.interrupted:
+        raise KeyboardInterrupt
+    if result.status != "complete" or not result.initial_stiffness:
+        return result.message
+    warnings = tuple(text for text in result.warnings if "peak" not in text and text not in joint.warnings)
+    curve = result.curve
+    cracking = curve.crack_length > curve.crack_length[0]
+    return Run(curve.displacement, curve.load, cracking, result.initial_stiffness, result.dofs, warnings)
+
+
+@dataclass
+class Runner:
+    """Counts the runs."""
+
+    executor: Executor | None
+    on_run: Callable[[int], None]
+    count: int = 0
+    dofs: int = 0
+    failures: list[str] = field(default_factory=list)
+
+    def __call__(self, cases: list[Case | str]) -> list[Run | None]:
+        """A string stands for a case that could not be made, and says why."""
+        outcomes = self._outcomes([case for case in cases if isinstance(case, Case)])
+        runs = [case if isinstance(case, str) else self._counted(next(outcomes)) for case in cases]
+        self.failures += [run for run in runs if isinstance(run, str)]
+        return [run if isinstance(run, Run) else None for run in runs]
+
+    def _counted(self, outcome: Run | str) -> Run | str:
+        self.count += 1
+        if isinstance(outcome, Run):
+            self.dofs = max(self.dofs, outcome.dofs)
+        self.on_run(self.count)
+        poll_interrupt()
+        return outcome
+
+    def _outcomes(self, cases: list[Case]) -> Iterator[Run | str]:
+        if self.executor is None:
+            yield from map(forward_run, cases)
+            return
+        futures = [submitted(self.executor, forward_run, case) for case in cases]
+        try:
+            for future in futures:
+                while not future.done():  # an endless wait would be deaf to Ctrl-C on Windows
+                    poll_interrupt()
+                    wait([future], 0.2)
+                if was_lost(future):
+                    raise ConnectionError(LOST)
+                error = future.exception()
+                # Dask gives up on a run once several workers have died with it.
+                yield str(error) if type(error).__name__ == "KilledWorker" else future.result()
+        finally:
+            for future in futures:
+                future.cancel()
