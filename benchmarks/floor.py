@@ -29,13 +29,13 @@ def assembled(name, settings):
     import bondfem as bf
     from bondfem.analyses.debonding_model import debonding_model
     from bondfem.analyses.sizing import joint_grid
-    from bondfem.case.case import Joint
+    from bondfem.case.case import joint_of
     from bondfem.case.file import parse_override
     from bondfem.fem.solver.assembly import Assembly
     from bondfem.fem.solver.newton import Newton
     from bondfem.fem.solver.rows import Rows
 
-    joint = Joint.of(bf.load_case(EXAMPLES / f"{name}.toml", dict(map(parse_override, settings))))
+    joint = joint_of(bf.load_case(EXAMPLES / f"{name}.toml", dict(map(parse_override, settings))))
     Newton(assembly := Assembly(debonding_model(joint, joint_grid(joint))))
     return assembly, Rows(assembly.matrix).summed()
 

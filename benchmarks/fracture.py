@@ -27,11 +27,11 @@ def yang_and_vcct():
     from bondfem.analyses.closed_form.formulas import formula
     from bondfem.analyses.elastic_joint import elastic_solver, regular_mesh
     from bondfem.analyses.tip_sizing import tip_grid
-    from bondfem.case.case import Joint
+    from bondfem.case.case import joint_of
     from bondfem.fem.solver.newton import Control
     from bondfem.fracture import Solution, vcct
 
-    joint = Joint.of(bf.load_case(EXAMPLES / "notched-lap-crack.toml"))
+    joint = joint_of(bf.load_case(EXAMPLES / "notched-lap-crack.toml"))
 
     def finite_elements():
         grid = tip_grid(joint)

@@ -16,7 +16,7 @@ from bondfem.app.drawing import drawing
 from bondfem.app.folder import Folder
 from bondfem.app.forms import forms, table_form
 from bondfem.app.preview import preview
-from bondfem.case.case import Joint
+from bondfem.case.case import joint_of
 from bondfem.specimens import KINDS
 from bondfem.tables.quantities import PAIR, Length, Stress
 
@@ -51,7 +51,7 @@ def test_every_kind_starts_from_a_working_case_and_is_drawn_to_scale(kind, tmp_p
 
 
 def test_an_enf_is_drawn_on_its_rollers_with_the_load_pressing_at_mid_span():
-    drawn = drawing(Joint.of(example("enf-araldite", specimen__overhang=10)))
+    drawn = drawing(joint_of(example("enf-araldite", specimen__overhang=10)))
     assert [(load["at"], load["way"]) for load in drawn["loads"]] == [([100, 1.25], [0, -1])]
     assert [pin["at"] for pin in drawn["pins"] if pin["way"][1]] == [[0, -1.25], [200, -1.25]]
     assert drawn["cracks"] == [[[-10, 0], [70, 0]]]

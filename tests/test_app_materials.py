@@ -6,7 +6,7 @@ import pytest
 from helpers import run
 
 import bondfem as bf
-from bondfem.case.case import Joint
+from bondfem.case.case import joint_of
 
 MATERIALS = """
 ["Our epoxy"]
@@ -42,7 +42,7 @@ def test_own_materials_act_as_their_twins_in_the_library_and_travel_with_the_res
 
 
 def test_another_programs_file_of_that_name_does_not_stop_a_case_that_needs_none(tmp_path):
-    assert Joint.of(case_beside(tmp_path, "not = TOML", **TWINS)).case.adhesive.E == 1850
+    assert joint_of(case_beside(tmp_path, "not = TOML", **TWINS)).case.adhesive.E == 1850
 
 
 @pytest.mark.parametrize(
@@ -66,4 +66,4 @@ def test_a_bad_material_is_named(tmp_path, old, new, message):
 
 def test_an_unusual_value_passes_once_it_has_its_unit(tmp_path):
     case = case_beside(tmp_path, MATERIALS.replace("68900", '"200 MPa"'))
-    assert Joint.of(case).adherends[1].E == 200
+    assert joint_of(case).adherends[1].E == 200

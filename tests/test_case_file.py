@@ -10,15 +10,16 @@ from hypothesis import strategies as st
 
 import bondfem as bf
 from bondfem.analyses.sizing import joint_grid
-from bondfem.case.case import Joint
-from bondfem.case.file import case_text, parse_override
+from bondfem.case.case import joint_of
+from bondfem.case.file import parse_override
+from bondfem.case.writing import case_text
 
 DCB_TEXT = (EXAMPLES / "dcb-araldite.toml").read_text().replace("de Moura", "Dávila, 20 µm")
 NAMES = sorted(file.stem for file in EXAMPLES.glob("*.toml") if 'kind = "mesh"' not in file.read_text())
 
 
 def filled(name, **changes):
-    return Joint.of(example(name, **changes)).case
+    return joint_of(example(name, **changes)).case
 
 
 @pytest.mark.parametrize(
@@ -92,13 +93,13 @@ def test_bad_input_names_the_file_and_the_cause(name, changes, words):
     ],
 )
 def test_doubtful_input_warns(changes, words):
-    assert any(words in warning for warning in Joint.of(example("dcb-speed", **changes)).warnings)
+    assert any(words in warning for warning in joint_of(example("dcb-speed", **changes)).warnings)
 
 
 @pytest.mark.parametrize("changes", [{"mesh__size": 1e-4}, {"mesh__layers": 10**6}, {"mesh": {"refine": 1000}}])
 def test_a_mesh_over_the_limit_is_refused_before_it_is_built(changes):
     with pytest.raises(bf.InputError, match="over the limit of 2,000,000 dofs"):
-        joint_grid(Joint.of(example("dcb-speed", **changes)))
+        joint_grid(joint_of(example("dcb-speed", **changes)))
 
 
 @pytest.mark.parametrize(
@@ -153,7 +154,7 @@ def test_units():
 def test_a_filled_case_reads_back_as_itself(name, tmp_path):
     case = filled(name)
     (tmp_path / "case.toml").write_text(case_text(case), encoding="utf-8")
-    again = Joint.of(bf.load_case(tmp_path / "case.toml"))
+    again = joint_of(bf.load_case(tmp_path / "case.toml"))
     assert case_text(again.case) == case_text(case)
     assert again.warnings == ()
 
@@ -220,6 +221,6 @@ VALUES = st.one_of(SCALARS, st.lists(SCALARS, max_size=3), st.dictionaries(st.te
 @given(st.sampled_from(NAMES), st.sampled_from(KEYS), VALUES)
 def test_any_value_is_read_or_refused_cleanly(name, key, value):
     with contextlib.suppress(bf.InputError):
-        joint = Joint.of(bf.load_case(EXAMPLES / f"{name}.toml", {key.rstrip("."): value}))
+        joint = joint_of(bf.load_case(EXAMPLES / f"{name}.toml", {key.rstrip("."): value}))
         assert len(joint_grid(joint).xs) > 1
         assert tomli_w.dumps(tomllib.loads(case_text(joint.case)))

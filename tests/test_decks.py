@@ -14,7 +14,7 @@ from own_meshes import figures, outside, run_deck
 import bondfem as bf
 from bondfem.analyses.elastic_body import body_solver
 from bondfem.bodies.building import described
-from bondfem.case.file import case_text
+from bondfem.case.writing import case_text
 from bondfem.fem.elements.thick_interface import ThickInterfaces
 from bondfem.studies.refinement import checked
 

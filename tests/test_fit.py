@@ -18,7 +18,7 @@ from lab_helpers import DCB, dcb_curve, mmb_test, quietly, write_curve
 
 import bondfem as bf
 from bondfem.api.lab import fit
-from bondfem.case.file import case_text
+from bondfem.case.writing import case_text
 from bondfem.studies.fit import runs as fit_runs
 
 # A thick steel DCB with a ductile adhesive: its curve shows the strength, and its runs are quick.

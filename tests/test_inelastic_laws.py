@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bondfem.analyses.layer_sizing import highest_band
-from bondfem.case.bonds import CohesiveMaterial
 from bondfem.fem.elements.inelastic import InelasticSolids
 from bondfem.fem.materials.cohesive import DAMAGE, DISSIPATED
+from bondfem.fem.materials.cohesive_material import CohesiveMaterial
 from bondfem.fem.materials.crack_band import Band, CrackBands
 from bondfem.fem.materials.criteria import mixed_toughness
 from bondfem.fem.materials.elastic import Elastic, band_stiffness

@@ -11,7 +11,7 @@ from helpers import EXAMPLES
 from lab_helpers import DCB, ENF, RIGIDITY, dcb_curve, enf_curve, reduce, write_curve
 from typer.testing import CliRunner
 
-from bondfem.case.file import case_text
+from bondfem.case.writing import case_text
 from bondfem.cli.commands import app
 
 

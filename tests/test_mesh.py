@@ -13,7 +13,7 @@ from bondfem.analyses.kinds import mesh_for
 from bondfem.analyses.modelling import export_mesh
 from bondfem.analyses.sizing import joint_grid
 from bondfem.build.specimens.grading import Spacing
-from bondfem.case.case import Joint
+from bondfem.case.case import joint_of
 from bondfem.fem.mesh.gmsh_grid import load_gmsh
 from bondfem.fem.mesh.grid import mesh_rectangle, mesher
 
@@ -70,7 +70,7 @@ def test_grading_is_fine_where_asked_and_passes_every_break(fine, ratio, marks):
 
 
 def test_the_automatic_mesh_follows_the_law_and_is_graded():
-    weak, strong = (joint_grid(Joint.of(example("mmb-im7", bond__strength=[s, s]))) for s in (60, 120))
+    weak, strong = (joint_grid(joint_of(example("mmb-im7", bond__strength=[s, s]))) for s in (60, 120))
     assert strong.size == pytest.approx(weak.size / 4)
     assert np.diff(weak.xs).max() > 10 * weak.size
     assert np.all(np.diff(weak.ys[weak.ys >= 0], 2) > 0)
@@ -80,7 +80,7 @@ def test_the_automatic_mesh_follows_the_law_and_is_graded():
 @pytest.mark.parametrize("suffix", [".msh", ".vtu", ".inp"])
 @pytest.mark.parametrize("element", ["quad8", "tri3"])
 def test_mesh_files_read_back(suffix, element, tmp_path):
-    joint = Joint.of(example("single-lap-hybrid", specimen__crack=1, mesh={"element": element, "size": 2, "layers": 3}))
+    joint = joint_of(example("single-lap-hybrid", specimen__crack=1, mesh={"element": element, "size": 2, "layers": 3}))
     path = tmp_path / f"joint{suffix}"
     mesh = mesh_for(joint, joint_grid(joint))
     export_mesh(joint, mesh, path)

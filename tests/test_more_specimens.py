@@ -7,7 +7,7 @@ from helpers import example, run_example
 import bondfem as bf
 from bondfem.analyses.debonding_model import debonding_model
 from bondfem.analyses.sizing import joint_grid
-from bondfem.case.case import Joint
+from bondfem.case.case import joint_of
 from bondfem.fem.solver.assembly import Assembly
 
 FRACTURE = {"analysis": {"kind": "fracture", "load": 100, "crack_lengths": [], "plane": "stress"}}
@@ -69,7 +69,7 @@ FILLETED = {"adhesive__model": "solid", "specimen__fillet": 1, "analysis__geomet
 
 
 def test_a_fillet_is_a_triangle_that_can_part_from_both_adherends():
-    joint = Joint.of(example("single-lap-araldite", specimen__fillet_angle=30, **FILLETED))
+    joint = joint_of(example("single-lap-araldite", specimen__fillet_angle=30, **FILLETED))
     assembly = Assembly(debonding_model(joint, joint_grid(joint)))
     (solids,), foot = assembly.solids, 1 / np.tan(np.radians(30))
     assert solids._geometry[2][solids.region == 1].sum() / 15 == pytest.approx(30 * 0.2 + foot, rel=3e-3)

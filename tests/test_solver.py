@@ -7,7 +7,7 @@ from scipy.integrate import solve_bvp
 
 from bondfem.analyses.debonding_model import debonding_model
 from bondfem.analyses.sizing import joint_grid
-from bondfem.case.case import Joint
+from bondfem.case.case import joint_of
 from bondfem.fem.materials.trapezoidal import TrapezoidalLaw
 from bondfem.fem.mesh.mesh import Mesh
 from bondfem.fem.model import LinearForm
@@ -19,7 +19,7 @@ from bondfem.fem.solver.strip import StripSolver
 
 
 def model_of(name, **changes):
-    joint = Joint.of(example(name, **changes))
+    joint = joint_of(example(name, **changes))
     return debonding_model(joint, joint_grid(joint))
 
 

@@ -14,7 +14,7 @@ from bondfem.analyses.modelling import whole_mesh
 from bondfem.analyses.sizing import joint_grid
 from bondfem.analyses.tip_sizing import tip_grid
 from bondfem.bodies.building import described
-from bondfem.case.case import Joint
+from bondfem.case.case import joint_of
 from bondfem.fem.mesh.grid import mesh_rectangle
 
 PLY = {"E1": 109000, "E2": 8819, "nu12": 0.342, "nu23": 0.38, "G12": 4315}
@@ -60,7 +60,7 @@ def test_a_dcb_through_a_written_mesh_is_the_built_in_one(suffix, built_in, tmp_
 
 @pytest.mark.parametrize("change", ["turned", "renumbered", "clockwise"])
 def test_a_dcb_does_not_depend_on_how_its_mesh_is_listed(change, built_in, tmp_path):
-    joint, random, angle = Joint.of(DCB), np.random.default_rng(7), 37.0 * (change == "turned")
+    joint, random, angle = joint_of(DCB), np.random.default_rng(7), 37.0 * (change == "turned")
     mesh = whole_mesh(joint, joint_grid(joint))
     points, cells, upper, labels = mesh.points @ rotation(angle).T, mesh.blocks[0].nodes, mesh.regions == 1, None
     if change == "renumbered":  # with gaps, and nodes that no cell has
@@ -173,7 +173,7 @@ def test_a_pressed_crack_inside_a_plate_has_griffiths_k(tmp_path):
 
 def test_corners_of_a_users_mesh_are_those_of_the_built_in_butt_joint(tmp_path):
     case = example("butt-corner", adherend__expansion=1e-5, adhesive__expansion=6e-5)
-    joint = Joint.of(case)
+    joint = joint_of(case)
     mesh, half = whole_mesh(joint, tip_grid(joint)), case.specimen.length / 2
     regions = {"metal": mesh.blocks[0].nodes[mesh.regions != 1], "glue": mesh.blocks[0].nodes[mesh.regions == 1]}
     materials = {"metal": joint.case.adherend, "glue": joint.case.adhesive}

@@ -9,7 +9,7 @@ from pathlib import Path
 import bondfem
 from bondfem import analytical, fracture
 from bondfem.app.labels import UNITS
-from bondfem.case.user_mesh import MESH_TABLES
+from bondfem.case.schema import MESH_TABLES
 from bondfem.specimens import KINDS
 from bondfem.tables.quantities import PAIR
 from bondfem.tables.schema import choices_of, parts, quantity_of, table_in, unit_of

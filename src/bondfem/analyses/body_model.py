@@ -49,7 +49,7 @@ def _bondline(body: Body, seam: Seam) -> Interface:
         )
     size = float(np.median(face_lengths(body.mesh, seam.faces[~seam.cracked])))
     points = seam.points or cohesive_point_count(size, process_zone(seam)[1], edge_order)
-    law, handicap = seam.law.cohesive_law(rivals=seam.rows > 1)
+    law, handicap = seam.law.cohesive_law(competing=seam.rows > 1)
     return Interface(seam.faces, seam.cracked, law, points, seam.law.strength, seam.rows, handicap, seam.width)
 
 

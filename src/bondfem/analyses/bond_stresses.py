@@ -6,7 +6,7 @@ import numpy as np
 
 from bondfem.analyses.fields import Fields
 from bondfem.arrays import Floats
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.fracture.solution import Solution
 
 

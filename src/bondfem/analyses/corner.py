@@ -14,7 +14,7 @@ from bondfem.analyses.modelling import Grid, whole_mesh
 from bondfem.analyses.result import Outcome
 from bondfem.arrays import Pair
 from bondfem.bodies.body import Body
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.errors import InputError
 from bondfem.fem.kernels import stopwatch
 from bondfem.fem.solver.elastic import ElasticSolver

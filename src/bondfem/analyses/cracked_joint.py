@@ -11,7 +11,7 @@ from bondfem.analyses.fields import Fields
 from bondfem.analyses.modelling import Grid, cut_mesh, whole_mesh
 from bondfem.arrays import Pair
 from bondfem.bodies.body import Body
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.case.toughness import Envelope
 from bondfem.fem.solver.elastic import ElasticSolver
 from bondfem.fem.solver.newton import Control, Stalled

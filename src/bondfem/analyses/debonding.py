@@ -13,7 +13,7 @@ from bondfem.analyses.fields import Fields
 from bondfem.analyses.modelling import Grid
 from bondfem.analyses.result import Curve, Debonding, Progress
 from bondfem.bodies.body import Body, History
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.fem.kernels import stopwatch
 from bondfem.fem.model import Model
 from bondfem.fem.solver.assembly import Assembly

@@ -8,10 +8,11 @@ import numpy as np
 from bondfem.analyses.layer_sizing import ply_law
 from bondfem.analyses.modelling import Grid, crack_plane, cut_faces, joint_model, whole_mesh
 from bondfem.arrays import Flags, Floats
-from bondfem.case.bonds import CohesiveMaterial, adhesive_stiffness
-from bondfem.case.case import Joint
+from bondfem.case.bonds import adhesive_stiffness
+from bondfem.case.joint import Joint
 from bondfem.case.tables import Adherend, Adhesive
 from bondfem.case.yielding import plastic_law
+from bondfem.fem.materials.cohesive_material import CohesiveMaterial
 from bondfem.fem.materials.crack_band import Band, CrackBands
 from bondfem.fem.materials.elastic import band_stiffness
 from bondfem.fem.mesh.mesh import Mesh
@@ -26,26 +27,26 @@ def debonding_mesh(joint: Joint, grid: Grid) -> Mesh:
     mesh = whole_mesh(joint, grid)
     sides = Sides.of(mesh)
     heights = mesh.points[sides.nodes[:, :2], 1, None]
-    on_lines = np.abs(heights - joint.bondlines).max(axis=1) <= 1e-10 * np.ptp(joint.faces)
+    on_lines = np.abs(heights - joint.crack_planes).max(axis=1) <= 1e-10 * np.ptp(joint.faces)
     cut = np.asarray(on_lines.any(axis=1))
     if joint.outline.fillet:  # it can also part from the adherend's end
         ends = mesh.points[sides.nodes[:, :2]]
         for x, way in zip(joint.outline.overlap, (1, -1), strict=True):
             upright = np.abs(ends[..., 0] - x).max(axis=1) <= 1e-10 * np.ptp(mesh.points)
-            cut |= upright & (sides.mate >= 0) & (way * ends[..., 1].mean(axis=1) > max(joint.bondlines))
+            cut |= upright & (sides.mate >= 0) & (way * ends[..., 1].mean(axis=1) > max(joint.crack_planes))
     return split(mesh, sides, cut)
 
 
 def debonding_model(joint: Joint, grid: Grid) -> Model:
     mesh, bond = debonding_mesh(joint, grid), joint.bond
-    faces, rows = cut_faces(mesh), len(joint.bondlines)
+    faces, rows = cut_faces(mesh), len(joint.crack_planes)
     bondlines: tuple[Interface, ...] = ()
     if rows:
         way = np.abs(mesh.points[faces[:, 1]] - mesh.points[faces[:, 0]])
         faces, upright = faces[way[:, 0] > way[:, 1]], faces[way[:, 0] <= way[:, 1]]
         x, y = mesh.points[faces].mean(axis=1).T
         cracked = joint.outline.cracked_at(x) & np.isclose(y, crack_plane(joint, x))
-        law, handicap = bondline_law(joint).cohesive_law(rivals=rows > 1)
+        law, handicap = bondline_law(joint).cohesive_law(competing=rows > 1)
         bondlines = (Interface(faces, cracked, law, grid.points, bond.strength, rows, handicap),)
         if len(upright):
             law = bondline_law(joint).cohesive_law()[0]
@@ -114,7 +115,7 @@ def _bands(
         solid = joint.layers[int(region)]
         stiffness = band_stiffness(solid, height)
         bond = replace(plies, stiffness=stiffness) if plies else _within_layer(joint, stiffness)
-        law, handicap = bond.cohesive_law(rivals=rows > 1)
+        law, handicap = bond.cohesive_law(competing=rows > 1)
         bands.append(Band(solid, float(height), law))
     strength = (plies or joint.bond).strength
     return InelasticSolid(

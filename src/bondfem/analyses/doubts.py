@@ -8,7 +8,8 @@ from bondfem.analyses.body_doubts import SMALL_ROTATION, SMALL_STRAIN, mesh_doub
 from bondfem.analyses.result import Debonding
 from bondfem.analyses.sizing import longest_element
 from bondfem.bodies.body import Body
-from bondfem.case.case import Case, Joint
+from bondfem.case.case import Case
+from bondfem.case.joint import Joint
 from bondfem.fem.materials.custom import CustomLaw
 from bondfem.fem.solver.balance import ENERGY_ERROR_LIMIT
 from bondfem.fracture.solution import Solution

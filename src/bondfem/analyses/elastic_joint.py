@@ -7,7 +7,7 @@ import numpy as np
 from bondfem.analyses.modelling import Grid, cut_faces, cut_mesh, joint_model, whole_mesh
 from bondfem.analyses.tip_sizing import tip_grid
 from bondfem.bodies.body import Body
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.case.tables import MeshOptions
 from bondfem.fem.materials.springs import CONTACT, Springs
 from bondfem.fem.mesh.focusing import Focused, Web, focus

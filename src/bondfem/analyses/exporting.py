@@ -18,9 +18,9 @@ from bondfem.bodies.source import mesh_path
 from bondfem.build.export.mesh_files import drafted, write_mesh
 from bondfem.build.export.model_cards import model_cards
 from bondfem.build.export.step_cards import step_cards
-from bondfem.case.bonds import CohesiveMaterial
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.errors import InputError
+from bondfem.fem.materials.cohesive_material import CohesiveMaterial
 from bondfem.fem.mesh.mesh import Mesh
 from bondfem.fem.model import Model
 

@@ -18,7 +18,7 @@ from bondfem.analyses.result import Progress
 from bondfem.analyses.tip_sizing import tip_grid
 from bondfem.arrays import Pair
 from bondfem.bodies.body import Body
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.errors import InputError
 from bondfem.fem.kernels import stopwatch
 from bondfem.fem.materials.section import Section

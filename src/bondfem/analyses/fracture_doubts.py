@@ -12,7 +12,7 @@ from bondfem.analyses.sizing import zone_lengths, zones_between
 from bondfem.arrays import Floats, Pair
 from bondfem.bodies.body import Body
 from bondfem.bodies.sections import sections_beside
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.case.toughness import Envelope
 from bondfem.fracture.integrals import stress_intensity
 from bondfem.fracture.solution import Solution

@@ -8,7 +8,8 @@ from bondfem.analyses.cracked_joint import Cracked, Loaded
 from bondfem.analyses.result import Curve
 from bondfem.arrays import Floats
 from bondfem.bodies.body import Body
-from bondfem.case.case import Joint
+from bondfem.case.case import joint_of
+from bondfem.case.joint import Joint
 from bondfem.fem.solver.newton import Control
 
 _LENGTHS = 8  # beyond the crack that the case gives
@@ -71,7 +72,7 @@ def _with_crack(joint: Joint, crack: float) -> Joint | None:
         update={"specimen": specimen, "analysis": joint.case.analysis.replace(crack_lengths=())}
     )
     try:
-        return replace(Joint.of(case), warnings=())
+        return replace(joint_of(case), warnings=())
     except ValueError:  # an automatic length that leaves next to no bond
         return None
 

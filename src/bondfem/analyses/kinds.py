@@ -7,7 +7,7 @@ from bondfem.analyses.modelling import Grid
 from bondfem.analyses.sizing import joint_grid
 from bondfem.analyses.tip_sizing import tip_grid
 from bondfem.bodies.body import Body
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.fem.mesh.mesh import Mesh
 
 if TYPE_CHECKING:

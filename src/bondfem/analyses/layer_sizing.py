@@ -3,10 +3,11 @@
 import numpy as np
 
 from bondfem.arrays import Floats
-from bondfem.case.bonds import CohesiveMaterial
-from bondfem.case.case import Joint, with_unit_checks
+from bondfem.case.joint import Joint
 from bondfem.case.tables import Adherend
+from bondfem.case.unit_checks import with_unit_checks
 from bondfem.errors import InputError
+from bondfem.fem.materials.cohesive_material import CohesiveMaterial
 from bondfem.fem.materials.elastic import band_stiffness
 from bondfem.fem.materials.section import Section
 
@@ -16,14 +17,14 @@ _SKIN = 0.02  # over the adherends' thickness
 
 def highest_band(bond: CohesiveMaterial, solid: Floats) -> float:
     """The height of a cell whose elastic energy at onset is the toughness, at the worst mode mix."""
-    return float(bond.spare(band_stiffness(solid, 1.0))[1].min())
+    return float(bond.toughness_ratios(band_stiffness(solid, 1.0))[1].min())
 
 
 def ply_law(table: Adherend) -> CohesiveMaterial | None:
     """If its plies can crack. Each row of cells supplies the stiffness."""
     if not (table.strength and table.toughness):
         return None
-    return CohesiveMaterial("triangular", table.strength, table.toughness, (1, 1))
+    return CohesiveMaterial(table.strength, table.toughness, stiffness=(1, 1))
 
 
 def ply_height(section: Section, table: Adherend) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from bondfem.arrays import Floats, Ints
 from bondfem.build.export.mesh_files import write_mesh
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.fem.mesh.grid import mesh_rectangle
 from bondfem.fem.mesh.mesh import Cells, Mesh, order
 from bondfem.fem.mesh.sides import Sides

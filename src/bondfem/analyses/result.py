@@ -6,7 +6,8 @@ from typing import Any, Literal
 from bondfem.analyses.fields import Fields
 from bondfem.arrays import Floats
 from bondfem.bodies.body import Body
-from bondfem.case.case import Case, Joint
+from bondfem.case.case import Case, joint_of
+from bondfem.case.joint import Joint
 from bondfem.errors import InputError
 from bondfem.fracture.solution import Solution
 from bondfem.interrupts import INTERRUPTED
@@ -61,7 +62,7 @@ class Outcome:
 
     @property
     def _joint(self) -> Joint | Body:
-        return self._body or Joint.of(self.case)
+        return self._body or joint_of(self.case)
 
     @property
     def interrupted(self) -> bool:

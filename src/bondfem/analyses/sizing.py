@@ -10,10 +10,12 @@ from bondfem.analyses.layer_sizing import adhesive_lines, adhesive_rows, check_p
 from bondfem.analyses.modelling import Grid
 from bondfem.arrays import Floats
 from bondfem.build.specimens.grading import Spacing
-from bondfem.case.bonds import CohesiveMaterial, adhesive_stiffness
-from bondfem.case.case import Joint, with_unit_checks
+from bondfem.case.bonds import adhesive_stiffness
+from bondfem.case.joint import Joint
 from bondfem.case.tables import Adherend
+from bondfem.case.unit_checks import with_unit_checks
 from bondfem.errors import InputError
+from bondfem.fem.materials.cohesive_material import CohesiveMaterial
 from bondfem.fem.materials.section import Section
 from bondfem.fem.mesh.mesh import order
 

@@ -5,7 +5,7 @@ import numpy as np
 from bondfem.analyses.modelling import Grid
 from bondfem.analyses.sizing import RULES, check_limits
 from bondfem.build.specimens.grading import Focus, FocusedSpacing
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.fem.mesh.mesh import order
 
 _EVEN = 3  # equal cells on each side of a tip

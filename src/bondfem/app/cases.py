@@ -12,9 +12,9 @@ from pydantic import ValidationError
 from bondfem.app.editing import edited
 from bondfem.app.folder import Folder
 from bondfem.case.case import Case
-from bondfem.case.file import case_text
 from bondfem.case.own_materials import MATERIALS_FILE, with_own_materials
 from bondfem.case.toml_text import parse_toml
+from bondfem.case.writing import case_text
 from bondfem.errors import InputError
 from bondfem.specimens import KINDS, UserMesh
 from bondfem.tables.table import explain

@@ -9,7 +9,7 @@ from bondfem.analyses.modelling import Grid, cut_mesh, joint_model, whole_mesh
 from bondfem.app.labels import label
 from bondfem.app.shapes import far_ends, laid_flat, part_loops, rounded
 from bondfem.arrays import Floats
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.case.tables import MeshOptions
 from bondfem.fem.model import LinearForm, Model
 from bondfem.tables.schema import unit_of

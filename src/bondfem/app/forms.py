@@ -11,8 +11,8 @@ from bondfem.app.cases import BUILT_IN
 from bondfem.app.starters import starter
 from bondfem.case.case import Case
 from bondfem.case.own_materials import MATERIAL_KEYS
+from bondfem.case.schema import MESH_TABLES
 from bondfem.case.tables import Adherend, Bond
-from bondfem.case.user_mesh import MESH_TABLES
 from bondfem.lab.batch import BEAM_TESTS
 from bondfem.lab.headings import MILLIMETRES, NEWTONS
 from bondfem.lab.options import Options

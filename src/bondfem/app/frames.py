@@ -8,13 +8,13 @@ import numpy as np
 from bondfem.analyses.result import Debonding
 from bondfem.app.encoding import to_json
 from bondfem.app.shapes import laid_flat, part_loops, rounded
-from bondfem.case.case import Joint
+from bondfem.case.case import joint_of
 from bondfem.report.joint_picture import round_down
 
 
 def write_frames(result: Debonding, folder: Path) -> dict[str, Any]:
     """Returns what the frames share. Their scales are common, so that nothing jumps while one scrubs."""
-    fields, joint = result._fields, Joint.of(result.case)
+    fields, joint = result._fields, joint_of(result.case)
     points, loops = fields.mesh.points, part_loops(joint, fields.mesh)
     outer = np.concatenate([loop for _, loop in loops])
     largest = max(float(np.abs(fields.displacement(step)).max()) for step in fields.steps)

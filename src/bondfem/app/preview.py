@@ -7,8 +7,10 @@ from bondfem.analyses.kinds import grid_for
 from bondfem.app.cases import fingerprint
 from bondfem.app.drawing import drawing
 from bondfem.app.faults import faults
-from bondfem.case.case import Case, Joint
-from bondfem.case.closed_forms import SPECIMENS, ModelName, listed, misfit
+from bondfem.case.case import Case, joint_of
+from bondfem.case.closed_forms import SPECIMENS, listed, misfit
+from bondfem.case.joint import Joint
+from bondfem.case.values import ModelName
 from bondfem.errors import InputError
 from bondfem.report.headlines import figure
 from bondfem.studies.compare.methods import own_notes, variant
@@ -25,7 +27,7 @@ _COLUMNS = {
 
 def preview(case: Case) -> dict[str, Any]:
     """`faults` are those that stop the finite elements alone."""
-    joint = Joint.of(case)
+    joint = joint_of(case)
     warnings, problems = list(joint.warnings), []
     try:
         warnings += grid.warnings if (grid := grid_for(joint)) else ()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bondfem.arrays import Floats, Ints
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.fem.mesh.mesh import Mesh
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from bondfem.arrays import Flags, Floats, Ints, Pair
 from bondfem.bodies.sections import SOFT
-from bondfem.case.bonds import CohesiveMaterial
 from bondfem.case.case import Case
 from bondfem.case.toughness import Envelope
+from bondfem.fem.materials.cohesive_material import CohesiveMaterial
 from bondfem.fem.materials.elastic import Plane
 from bondfem.fem.materials.section import Section
 from bondfem.fem.mesh.mesh import Mesh

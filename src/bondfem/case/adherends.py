@@ -13,6 +13,7 @@ from bondfem.case.yielding import YIELDING, filled_yielding
 from bondfem.fem.materials.anisotropy import in_plane, ply_axes
 from bondfem.fem.materials.elastic import Elastic, Plane
 from bondfem.fem.materials.section import Section
+from bondfem.notices import Notice
 from bondfem.tables.table import BadKey
 
 ISOTROPIC = ("E", "nu")
@@ -25,7 +26,7 @@ def library_constants(name: str | None) -> dict[str, Any]:
     return dict(find_material(name).elastic) if name else {}
 
 
-def filled_adherend(table: Adherend, side: str, warnings: list[str]) -> Adherend:
+def filled_adherend(table: Adherend, side: str, warnings: list[Notice]) -> Adherend:
     """The `upper` or `lower` adherend, with every constant and its thickness."""
     keys, where = _own_keys(table, "adherend"), "adherend"
     if (override := getattr(table, side)) is not None:
@@ -49,8 +50,11 @@ def filled_adherend(table: Adherend, side: str, warnings: list[str]) -> Adherend
             )
         if "E1" in keys and not is_balanced(angles):
             warnings.append(
-                f"{where}.layup is not balanced. A 2D model cannot twist or shear across its width, "
-                "so it is stiffer than the laminate."
+                Notice(
+                    "unbalanced_layup",
+                    f"{where}.layup is not balanced. A 2D model cannot twist or shear across its width, "
+                    "so it is stiffer than the laminate.",
+                )
             )
     elif "ply_thickness" in keys:
         raise BadKey(f"{where}.layup", "missing; ply_thickness needs it")
@@ -59,7 +63,7 @@ def filled_adherend(table: Adherend, side: str, warnings: list[str]) -> Adherend
     return Adherend(**keys)
 
 
-def filled_material(table: Adherend, where: str, warnings: list[str]) -> dict[str, Any]:
+def filled_material(table: Adherend, where: str, warnings: list[Notice]) -> dict[str, Any]:
     """The keys of a table that is one material, with every constant."""
     keys = _own_keys(table, where)
     keys |= _constants(keys, where, warnings)
@@ -133,7 +137,7 @@ def _overridden(shared: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in shared.items() if key not in dropped} | own
 
 
-def _constants(keys: dict[str, Any], where: str, warnings: list[str]) -> dict[str, float]:
+def _constants(keys: dict[str, Any], where: str, warnings: list[Notice]) -> dict[str, float]:
     if not keys.keys() & ORTHOTROPIC:
         for key in ISOTROPIC:
             if key not in keys:
@@ -147,7 +151,11 @@ def _constants(keys: dict[str, Any], where: str, warnings: list[str]) -> dict[st
         known.setdefault(twin, known.setdefault(key, known.get(twin, 0.0)))
     if "nu23" not in known and "G23" not in known:
         known["nu23"] = _ASSUMED_NU23
-        warnings.append(f"{where} gives neither nu23 nor G23, so nu23 = {_ASSUMED_NU23} is assumed; add one.")
+        warnings.append(
+            Notice(
+                "assumed_value", f"{where} gives neither nu23 nor G23, so nu23 = {_ASSUMED_NU23} is assumed; add one."
+            )
+        )
     if "nu23" not in known:
         known["nu23"] = known["E2"] / (2 * known["G23"]) - 1
     if known["nu23"] > -1:

@@ -8,11 +8,12 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from bondfem.case.case import Case, Joint
-from bondfem.case.file import case_text, override
+from bondfem.case.case import Case, joint_of
+from bondfem.case.file import override
 from bondfem.case.own_materials import with_own_materials
+from bondfem.case.schema import MESH_TABLES
 from bondfem.case.tables import Adherend, Adhesive, Analysis, Bond, MeshOptions
-from bondfem.case.user_mesh import MESH_TABLES
+from bondfem.case.writing import case_text
 from bondfem.errors import InputError
 from bondfem.fem.materials.custom import CustomLaw
 from bondfem.tables.table import Table, explain, suggest
@@ -64,7 +65,7 @@ def changed(case: Case, keys: Mapping[str, Any], materials: Path | None = None) 
         if one := _ONE_OF_A_PAIR.fullmatch(key):
             key, pair = one[1], _within(tables, one[1])
             if pair is None and case.specimen.kind != "mesh":  # a library material's, or a default
-                pair = _within(tomllib.loads(case_text(Joint.of(case).case)), key)
+                pair = _within(tomllib.loads(case_text(joint_of(case).case)), key)
             if not (isinstance(pair, list) and len(pair) == 2):
                 raise InputError(f"{one[0]}: the case has no pair {key} to change one of; give the pair in the case")
             value = [value, pair[1]] if one[2] == "1" else [pair[0], value]

@@ -1,11 +1,7 @@
 """Which joints each closed form describes."""
 
-from typing import TYPE_CHECKING, Literal
-
-if TYPE_CHECKING:
-    from bondfem.case.case import Joint
-
-ModelName = Literal["krenk", "yang", "volkersen", "goland-reissner", "hart-smith", "beam"]
+from bondfem.case.joint import Joint
+from bondfem.case.values import ModelName
 
 SPECIMENS: dict[ModelName, tuple[str, ...]] = {
     "beam": ("dcb", "enf", "mmb"),
@@ -17,7 +13,7 @@ SPECIMENS: dict[ModelName, tuple[str, ...]] = {
 }
 
 
-def misfit(model: ModelName, joint: "Joint") -> str | None:
+def misfit(model: ModelName, joint: Joint) -> str | None:
     """Why the model does not describe this joint, if it does not."""
     case = joint.case
     if case.specimen.kind not in SPECIMENS[model]:
@@ -33,7 +29,7 @@ def misfit(model: ModelName, joint: "Joint") -> str | None:
     return None
 
 
-def fitting(joint: "Joint") -> str:
+def fitting(joint: Joint) -> str:
     """The models that describe this joint, as advice."""
     models = [model for model in SPECIMENS if misfit(model, joint) is None]
     return f"for this joint use {listed(models, 'or')}" if models else "no closed form describes this joint"

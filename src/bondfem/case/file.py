@@ -1,4 +1,4 @@
-"""Reading and writing case files."""
+"""Reading case files."""
 
 import os
 import re
@@ -7,18 +7,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import tomli_w
 from pydantic import ValidationError
 
 from bondfem.case.case import Case
-from bondfem.case.own_materials import MATERIALS_FILE, materials_used, with_own_materials
+from bondfem.case.own_materials import MATERIALS_FILE, with_own_materials
+from bondfem.case.schema import MESH_TABLES
 from bondfem.case.text import read_text
 from bondfem.case.toml_text import MAX_BYTES, parse_toml
-from bondfem.case.user_mesh import MESH_TABLES, is_deck
 from bondfem.errors import InputError
-from bondfem.fem.materials.custom import CustomLaw
 from bondfem.specimens.user_mesh import UserMesh
-from bondfem.tables.table import Table, explain
+from bondfem.tables.table import explain
 
 
 def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
@@ -56,39 +54,6 @@ def parse_override(setting: str) -> tuple[str, Any]:
     except (ValueError, RecursionError):
         value = text or None
     return key, value
-
-
-def case_text(case: Case) -> str:
-    """The case as TOML that `load_case` reads back."""
-    tables = _plain(case)
-    if own := materials_used(tables):
-        tables["materials"] = own
-    listed = [(name, table) for name in MESH_TABLES for table in tables.pop(name, ())]
-    if case.specimen.kind == "mesh":
-        del tables["specimen"]["crack"]
-        if "element" not in case.mesh.model_fields_set:  # the file's own
-            del tables["mesh"]["element"]
-        if is_deck(case) and "steps" not in case.analysis.model_fields_set:
-            del tables["analysis"]["steps"]
-        tables = {name: table for name, table in tables.items() if table != {}}
-    text = tomli_w.dumps(tables) + "".join(f"\n[[{name}]]\n{tomli_w.dumps(table)}" for name, table in listed)
-    for _ in range(2):  # a list goes on one line, and then a list of lists
-        text = re.sub(r"\[\n((?: {4}.*,\n)+?) *\]", _on_one_line, text)
-    return text
-
-
-def _on_one_line(rows: re.Match[str]) -> str:
-    return "[" + " ".join(row.strip(" ") for row in rows[1].split("\n")[:-1]).rstrip(",") + "]"
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Table):
-        return {key: _plain(item) for key, item in value.given().items()}
-    if isinstance(value, tuple) and value and isinstance(value[0], Table):
-        return [{key: item for key, item in _plain(table).items() if item is not False} for table in value]
-    if isinstance(value, tuple):
-        return value[0] if len(value) == 1 and not isinstance(value[0], tuple) else list(value)
-    return "custom" if isinstance(value, CustomLaw) else value
 
 
 def override(tables: dict[str, Any], key: str, value: Any) -> None:

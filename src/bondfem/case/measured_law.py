@@ -4,31 +4,21 @@ from typing import Any
 
 import numpy as np
 
-from bondfem.arrays import Floats, Pair
 from bondfem.case.tables import Bond
+from bondfem.fem.materials.cohesive_material import tidied
+from bondfem.notices import Notice
 from bondfem.tables.table import BadKey
 
 _KEYS = ("curve_I", "curve_II")
 _NOISE = 0.02  # a share of the strength, or of the toughness, that may be lost in tidying a curve
 
 
-def tidied(rows: tuple[Pair, ...]) -> Floats:
-    """From onset to failure. Onset is the last point on the steepest secant, and no later secant is steeper."""
-    jump, traction = np.array([row for row in rows if row[0] > 0]).T
-    secant = traction / jump
-    onset = np.flatnonzero(secant >= secant.max() * (1 - 1e-9))[-1]
-    jump, traction = jump[onset:], jump[onset:] * np.minimum.accumulate(secant[onset:])
-    traction[-1] = 0
-    end = np.argmax(traction <= 0) + 1
-    return np.column_stack([jump[:end], traction[:end]])
-
-
-def measured_keys(table: Bond, warnings: list[str]) -> dict[str, Any]:
+def measured_keys(table: Bond, warnings: list[Notice]) -> dict[str, Any]:
     """The keys of [bond] that its curves settle, or none if its law is not tabular."""
     given = [key for key in _KEYS if getattr(table, key)]
     if table.law != "tabular" and not (given and table.law is None):
         if given:
-            warnings.append(f'bond.{given[0]} is ignored, because bond.law is not "tabular".')
+            warnings.append(Notice("unused_key", f'bond.{given[0]} is ignored, because bond.law is not "tabular".'))
         return {}
     found = []
     for key in _KEYS:
@@ -43,8 +33,11 @@ def measured_keys(table: Bond, warnings: list[str]) -> dict[str, Any]:
         change = area / np.trapezoid(np.r_[0, traction], np.r_[0, jump]) - 1
         if abs(change) > _NOISE:
             warnings.append(
-                f"bond.{key} stiffens, or rises again from zero, which damage cannot do. Evening that out changes "
-                f"its toughness by {change:+.0%}. Remove its slack and noise."
+                Notice(
+                    "curve_tidied",
+                    f"bond.{key} stiffens, or rises again from zero, which damage cannot do. Evening that out changes "
+                    f"its toughness by {change:+.0%}. Remove its slack and noise.",
+                )
             )
         found.append((kept[1] / jump_kept[1], kept.max(), area))
     keys = {
@@ -53,5 +46,9 @@ def measured_keys(table: Bond, warnings: list[str]) -> dict[str, Any]:
     }
     for key, pair in keys.items():
         if getattr(table, key) and not np.allclose(getattr(table, key), pair):
-            warnings.append(f"bond.{key} has no effect, because the curves give [{pair[0]:.4g}, {pair[1]:.4g}].")
+            warnings.append(
+                Notice(
+                    "unused_key", f"bond.{key} has no effect, because the curves give [{pair[0]:.4g}, {pair[1]:.4g}]."
+                )
+            )
     return keys | {"law": "tabular"}

@@ -1,14 +1,11 @@
 """Whether an analysis can treat a case, and which of the case's keys it has no use for."""
 
-from typing import TYPE_CHECKING
-
 from bondfem.case.closed_forms import fitting, misfit
+from bondfem.case.joint import Joint
+from bondfem.case.schema import CaseTables
 from bondfem.case.tables import Adherend, Analysis
+from bondfem.notices import Notice
 from bondfem.tables.table import BadKey
-
-if TYPE_CHECKING:
-    from bondfem.case.case import Case, Joint
-
 
 # The analyses that have a use for each of these keys.
 _USERS = {
@@ -19,12 +16,15 @@ _USERS = {
 }
 
 
-def unused_analysis_keys(analysis: Analysis, *keys: str) -> list[str]:
+def unused_analysis_keys(analysis: Analysis, *keys: str) -> list[Notice]:
     unused = [key for key in keys if analysis.kind not in _USERS[key] and getattr(analysis, key)]
-    return [f'analysis.{key} has no effect, because analysis.kind is "{analysis.kind}".' for key in unused]
+    return [
+        Notice("unused_key", f'analysis.{key} has no effect, because analysis.kind is "{analysis.kind}".')
+        for key in unused
+    ]
 
 
-def check_suitability(joint: "Joint") -> list[str]:
+def check_suitability(joint: Joint) -> list[Notice]:
     """Returns warnings, or raises BadKey."""
     case, warnings = joint.case, unused_analysis_keys(joint.case.analysis, *_USERS)
     analysis, adhesive = case.analysis, case.adhesive
@@ -47,11 +47,13 @@ def check_suitability(joint: "Joint") -> list[str]:
         _check_loaded(case, joint.envelope is not None, "toughness")
         _check_crack_lengths(case)
     if analysis.load and analysis.displacement:
-        warnings.append("analysis.load is used, and analysis.displacement has no effect; remove one of them.")
+        warnings.append(
+            Notice("unused_key", "analysis.load is used, and analysis.displacement has no effect; remove one of them.")
+        )
     return warnings
 
 
-def _check_shape(joint: "Joint") -> None:
+def _check_shape(joint: Joint) -> None:
     case, adhesive = joint.case, joint.case.adhesive
     if joint.outline.fillet:
         if case.specimen.crack or case.analysis.kind != "debonding":
@@ -68,7 +70,7 @@ def _check_shape(joint: "Joint") -> None:
         raise BadKey("adhesive.model", 'crack bands need square cells, and a scarf\'s are slanted; use "solid"')
 
 
-def _check_temperature(joint: "Joint") -> None:
+def _check_temperature(joint: Joint) -> None:
     case, key = joint.case, "analysis.temperature_change"
     if case.analysis.kind == "closed-form":
         raise BadKey(key, "no closed form here has thermal stresses; remove it, or use finite elements")
@@ -79,7 +81,7 @@ def _check_temperature(joint: "Joint") -> None:
         raise BadKey("adhesive.expansion", "missing; a temperature change needs it for every material, even if it is 0")
 
 
-def _check_debonding(joint: "Joint") -> None:
+def _check_debonding(joint: Joint) -> None:
     case = joint.case
     adhesive, element = case.adhesive, case.mesh.element
     if adhesive and adhesive.yield_stress and adhesive.model != "solid":
@@ -95,10 +97,13 @@ def _check_debonding(joint: "Joint") -> None:
         )
 
 
-def _unused_inelastic_keys(joint: "Joint") -> list[str]:
+def _unused_inelastic_keys(joint: Joint) -> list[Notice]:
+    kind = joint.case.analysis.kind
     tables = {"adherend": joint.adherends, "adhesive": [joint.case.adhesive], "bond": [joint.case.bond]}
     return [
-        f"{name}.{key} has no effect, because a {joint.case.analysis.kind} analysis is elastic and has no friction."
+        Notice(
+            "elastic_analysis", f"{name}.{key} has no effect, because a {kind} analysis is elastic and has no friction."
+        )
         for name, key in (
             ("adherend", "yield_stress"),
             ("adherend", "strength"),
@@ -109,7 +114,7 @@ def _unused_inelastic_keys(joint: "Joint") -> list[str]:
     ]
 
 
-def _check_closed_form(joint: "Joint") -> None:
+def _check_closed_form(joint: Joint) -> None:
     model = joint.case.analysis.model
     if problem := misfit(model, joint) if model else "missing":
         raise BadKey("analysis.model", f"{problem}; {fitting(joint)}")
@@ -117,7 +122,7 @@ def _check_closed_form(joint: "Joint") -> None:
         raise BadKey("adhesive.nu", "the closed forms need 0 or more; use finite elements")
 
 
-def _check_crack(case: "Case") -> list[str]:
+def _check_crack(case: CaseTables) -> list[Notice]:
     if case.specimen.crack:
         return []
     if not (case.adhesive and case.adhesive.model == "interface"):
@@ -125,13 +130,14 @@ def _check_crack(case: "Case") -> list[str]:
             "specimen.crack",
             'there is no crack for a fracture analysis; give its length, or set analysis.kind = "corner"',
         )
-    return [
+    text = (
         "There is no crack: G is that of the springs at the end of the bond, which would start one. "
         "Give specimen.crack for a crack of known length."
-    ]
+    )
+    return [Notice("no_crack", text)]
 
 
-def _check_crack_lengths(case: "Case") -> None:
+def _check_crack_lengths(case: CaseTables) -> None:
     for crack in case.analysis.crack_lengths or ():
         try:
             case.specimen.replace(crack=crack).outline(_adherends(case)[0][1].thickness or 0.0)
@@ -139,7 +145,7 @@ def _check_crack_lengths(case: "Case") -> None:
             raise BadKey("analysis.crack_lengths", str(error).split("crack: ")[-1]) from None
 
 
-def _check_corner(case: "Case") -> None:
+def _check_corner(case: CaseTables) -> None:
     if case.specimen.crack:
         raise BadKey(
             "specimen.crack",
@@ -168,12 +174,12 @@ def _check_corner(case: "Case") -> None:
     _check_loaded(case, bool(case.bond.critical_intensity), "critical_intensity")
 
 
-def _check_loaded(case: "Case", can_fail: bool, key: str) -> None:
+def _check_loaded(case: CaseTables, can_fail: bool, key: str) -> None:
     if not (case.analysis.load or case.analysis.displacement or can_fail):
         raise BadKey("analysis.load", f"missing; give the load to analyse at, or bond.{key} to find the failure load")
 
 
-def _adherends(case: "Case") -> list[tuple[str, Adherend]]:
+def _adherends(case: CaseTables) -> list[tuple[str, Adherend]]:
     table = case.adherend
     if table.lower and table.upper:
         return [("adherend.lower", table.lower), ("adherend.upper", table.upper)]

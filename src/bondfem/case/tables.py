@@ -4,7 +4,6 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, PlainValidator
 
-from bondfem.case.closed_forms import ModelName
 from bondfem.case.values import (
     Angle,
     CrackLengths,
@@ -12,6 +11,7 @@ from bondfem.case.values import (
     Law,
     Layup,
     MaterialName,
+    ModelName,
     Separations,
     ToughnessCurve,
     TurningPoints,

@@ -10,6 +10,7 @@ from bondfem.case.bonds import library_bond
 from bondfem.case.measured_law import measured_keys
 from bondfem.case.tables import Adhesive, Bond
 from bondfem.fem.materials.criteria import mixed_toughness
+from bondfem.notices import Notice
 
 _MIX_SLACK = 0.005  # a mix this little beyond a measured curve is on it
 
@@ -41,12 +42,12 @@ class Envelope:
         return self.measured[0] - _MIX_SLACK <= mix <= self.measured[1] + _MIX_SLACK
 
 
-def filled_toughness(table: Bond, adhesive: Adhesive | None, warnings: list[str]) -> Bond:
+def filled_toughness(table: Bond, adhesive: Adhesive | None, warnings: list[Notice]) -> Bond:
     """The table with what the library adds to it, for an analysis that needs no cohesive law."""
     own = table.given() | measured_keys(table, warnings)
     keys = library_bond(table, adhesive) | own
     if table.toughness and table.toughness_curve:
-        warnings.append("bond.toughness_curve is used, and bond.toughness has no effect here.")
+        warnings.append(Notice("unused_key", "bond.toughness_curve is used, and bond.toughness has no effect here."))
     elif table.toughness or table.toughness_curve:  # the table's own outranks the library's
         keys.pop("toughness_curve" if table.toughness else "toughness", None)
     if "toughness" in keys:

@@ -1,51 +1,40 @@
 """The checks and defaults of a case with a user's mesh that need nothing from the mesh itself."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeVar
 
 from bondfem.case.adherends import ISOTROPIC, ORTHOTROPIC, filled_material
 from bondfem.case.bonds import filled_adhesive
 from bondfem.case.mesh_tables import Interface, Region
+from bondfem.case.schema import MESH_TABLES, CaseTables, is_deck
 from bondfem.case.suitability import unused_analysis_keys
 from bondfem.case.tables import Adherend, Bond
-from bondfem.case.unit_checks import material_unit_checks, unit_checks
-from bondfem.specimens.user_mesh import UserMesh
+from bondfem.case.unit_checks import bond_unit_checks, material_unit_checks, unit_checks
+from bondfem.notices import Notice
 from bondfem.tables.table import BadKey
 
-if TYPE_CHECKING:
-    from bondfem.case.case import Case
-
-MESH_TABLES = ("region", "interface", "crack", "corner", "support", "load")
+AnyCase = TypeVar("AnyCase", bound=CaseTables)
 
 
-def is_deck(case: "Case") -> bool:
-    """Whether the file is a whole Abaqus model, and not only a mesh for the case's own tables."""
-    named = isinstance(case.specimen, UserMesh) and case.specimen.file.lower().endswith(".inp")
-    return named and not (case.region or case.adherend.given())
-
-
-def filled_mesh_case(case: "Case", warnings: list[str]) -> "Case":
+def filled_mesh_case(case: AnyCase, warnings: list[Notice]) -> AnyCase:
     """Raises BadKey."""
     analysis = case.analysis
     if analysis.kind == "closed-form":
         raise BadKey("analysis.kind", "no closed form describes a user's mesh; use debonding, fracture or corner")
-    if analysis.crack_lengths:
-        raise BadKey("analysis.crack_lengths", "a user's mesh has the cracks that it is given; run each length apart")
     if analysis.kind == "corner" and analysis.geometry == "nonlinear":
         raise BadKey("analysis.geometry", "a corner analysis is linear; remove it")
     if analysis.kind == "debonding" and analysis.displacement and analysis.load:
         raise BadKey("analysis.load", "debonding ends at a load or at a displacement; remove one of them")
-    warnings += unused_analysis_keys(analysis, "mix_length", "model")
+    warnings += unused_analysis_keys(analysis, "crack_lengths", "mix_length", "model")
     if is_deck(case):
         _check_deck(case)
-        warnings += ["mesh.element has no effect: the deck names its own."] * (case.mesh.element != "quad8")
+        if case.mesh.element != "quad8":
+            warnings.append(Notice("unused_key", "mesh.element has no effect: the deck names its own."))
         return case
     if case.adhesive and case.adhesive.model != "interface":
         raise BadKey("adhesive.model", "a meshed adhesive is a [[region]]; here [adhesive] gives only a bond's springs")
     warnings += unit_checks(case.adherend, case.adhesive, case.bond)
     for number, interface in enumerate(case.interface or (), 1):
-        warnings += (
-            text.replace("bond.", f"interface[{number}].") for text in unit_checks(Adherend(), None, interface)
-        )
+        warnings += bond_unit_checks(f"interface[{number}]", interface)
     changes = list(filter(None, [analysis.temperature_change, *(load.temperature_change for load in case.load or ())]))
     if len(changes) > 1:
         raise BadKey("load.temperature_change", "is given more than once; keep one")
@@ -65,7 +54,7 @@ def filled_mesh_case(case: "Case", warnings: list[str]) -> "Case":
     )
 
 
-def bond_of(case: "Case", interface: Interface) -> Bond:
+def bond_of(case: CaseTables, interface: Interface) -> Bond:
     """An interface's own keys over those of [bond]. One that names a material inherits none."""
     own = {key: value for key, value in interface.given().items() if key in Bond.model_fields}
     shared = {} if interface.material else case.bond.given()
@@ -76,7 +65,7 @@ def bond_of(case: "Case", interface: Interface) -> Bond:
     return Bond(**shared | own)
 
 
-def _filled_region(case: "Case", number: int, table: Region, warnings: list[str]) -> Region:
+def _filled_region(case: CaseTables, number: int, table: Region, warnings: list[Notice]) -> Region:
     where, keys = f"region[{number}]", table.given()
     if not keys.keys() & {"material", *ISOTROPIC, *ORTHOTROPIC}:
         shared = {key: value for key, value in case.adherend.given().items() if key != "thickness"}
@@ -91,7 +80,7 @@ def _filled_region(case: "Case", number: int, table: Region, warnings: list[str]
     return Region(**filled)
 
 
-def _check_deck(case: "Case") -> None:
+def _check_deck(case: CaseTables) -> None:
     own = [name for name in (*MESH_TABLES, "adhesive") if getattr(case, name) and name != "corner"]
     own += ["bond"] * bool(case.bond.given() and case.analysis.kind == "debonding")
     own += ["analysis.temperature_change"] * bool(case.analysis.temperature_change)

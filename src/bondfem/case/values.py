@@ -131,3 +131,4 @@ Layup = Annotated[str, BeforeValidator(_layup)]
 Law = Annotated[Literal["triangular", "trapezoidal", "tabular"] | CustomLaw, PlainValidator(_law)]
 TurningPoints = Annotated[tuple[Travel, ...], BeforeValidator(_as_list), AfterValidator(_turning_points)]
 MaterialName = Annotated[str, WrapValidator(_material)]
+ModelName = Literal["krenk", "yang", "volkersen", "goland-reissner", "hart-smith", "beam"]  # of a closed form

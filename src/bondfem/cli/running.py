@@ -8,8 +8,9 @@ from bondfem.analyses.kinds import analyse, grid_for
 from bondfem.analyses.modelling import Grid
 from bondfem.bodies.body import Body
 from bondfem.bodies.building import described
-from bondfem.case.case import Case, Joint
+from bondfem.case.case import Case
 from bondfem.case.file import load_case, parse_override
+from bondfem.case.joint import Joint
 from bondfem.cli.console import aligned, exit_status, naming, progress_display, say, say_saved, warn
 from bondfem.interrupts import deferred_interrupt
 from bondfem.report.folder import check_folder, read_summary

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from bondfem.case.case import Case, Joint
+from bondfem.case.case import Case, joint_of
+from bondfem.case.joint import Joint
 from bondfem.errors import InputError
 from bondfem.lab.dimensions import MAX_SPECIMENS, Dimensions
 from bondfem.lab.layout import LEAST_ROWS
@@ -89,7 +90,7 @@ def _record(item: Any, number: int) -> Record:
 
 
 def _joint(case: Case, name: str) -> Joint:
-    joint = Joint.of(case)
+    joint = joint_of(case)
     specimen = joint.case.specimen
     if isinstance(specimen, LapJoint):
         return joint

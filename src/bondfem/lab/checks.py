@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.lab.cleaning import CleanCurve
 from bondfem.lab.headings import CRACK, DISPLACEMENT, LOAD, MILLIMETRES, NEWTONS
 from bondfem.lab.methods import LEAST_READINGS, Arms, initial_compliance

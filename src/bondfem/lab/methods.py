@@ -14,7 +14,7 @@ from bondfem.analytical.beam import MODE_II_SHARE, Beam, BeamTest, root_rotation
 from bondfem.arrays import Floats
 from bondfem.case.adherends import section
 from bondfem.case.bonds import adhesive_stiffness
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.lab.options import REGRESSION, WANG_WILLIAMS
 from bondfem.specimens import DCB, ENF, MMB
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from bondfem.arrays import Flags, Floats, Ints, Pair
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.errors import InputError
 from bondfem.lab.cleaning import CleanCurve
 from bondfem.lab.landmarks import initiation_points, peak_row

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from bondfem.arrays import Pair
-from bondfem.case.case import Case, Joint
+from bondfem.case.case import Case, joint_of
 from bondfem.case.tables import EXPONENTS
 from bondfem.case.unit_checks import unit_checks
 from bondfem.errors import InputError
@@ -66,7 +66,7 @@ def reduce_tests(case: Case, data: Iterable[Any], table: Path | None, options: O
         dict.fromkeys(text for each in cases for text in unit_checks(each.adherend, each.adhesive, each.bond))
     )
     warnings += [f"{each['file']}: {text}" for each in specimens for text in each["warnings"]]
-    joint = Joint.of(case)
+    joint = joint_of(case)
     series = [_statistics(group) for group in _series(specimens)]
     mixed_mode = _mixed_mode(specimens, joint.case, warnings)
     return Reduced(specimens, series, mixed_mode, warnings, time.perf_counter() - begun, joint.case, tests)

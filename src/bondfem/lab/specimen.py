@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from bondfem.arrays import Pair
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.lab.checks import crack_doubts, curve_doubts
 from bondfem.lab.cleaning import CleanCurve, clean
 from bondfem.lab.options import Options

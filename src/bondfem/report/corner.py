@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bondfem.analyses.corner import SPREAD_LIMIT, Corner
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.report.headlines import figure, headlines, subject
 from bondfem.report.page import page
 from bondfem.report.style import BLUE, ORANGE, new_figure, style

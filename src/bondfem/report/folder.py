@@ -13,7 +13,7 @@ import numpy as np
 
 from bondfem.arrays import Floats
 from bondfem.case.case import Case
-from bondfem.case.file import case_text
+from bondfem.case.writing import case_text
 from bondfem.errors import InputError
 from bondfem.interrupts import deferred_interrupt
 

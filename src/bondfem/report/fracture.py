@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from bondfem.analyses.fracture_doubts import DISAGREEMENT_LIMIT
 from bondfem.analyses.fracture_result import Fracture
 from bondfem.bodies.body import Body
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.report.headlines import beside, figure, headlines, subject
 from bondfem.report.page import page
 from bondfem.report.plots import draw_load

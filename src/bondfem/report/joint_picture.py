@@ -12,7 +12,7 @@ from bondfem.analyses.fields import Fields
 from bondfem.analyses.result import Debonding
 from bondfem.arrays import Flags, Floats, Ints
 from bondfem.bodies.body import Body
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.report.plots import moments
 from bondfem.report.style import new_figure
 

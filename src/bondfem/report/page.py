@@ -9,7 +9,7 @@ import jinja2
 from matplotlib.figure import Figure
 
 from bondfem.case.case import Case
-from bondfem.case.file import case_text
+from bondfem.case.writing import case_text
 from bondfem.report.headlines import check_rows
 
 

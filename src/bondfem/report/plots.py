@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from bondfem.analyses.result import Curve, Debonding
 from bondfem.arrays import Floats, Pair
-from bondfem.case.case import Case, Joint
+from bondfem.case.case import Case, joint_of
 from bondfem.fem.materials.custom import CustomLaw
 from bondfem.report.style import BLUE, GREEN, GREY, ORANGE, new_figure, style
 
@@ -30,7 +30,7 @@ def beam_theory(case: Case) -> tuple[Floats, Floats] | None:
     """The curve of corrected beam theory, where it applies."""
     if case.specimen.kind == "mesh" or case.analysis.temperature_change:
         return None
-    joint = Joint.of(case)
+    joint = joint_of(case)
     test = joint.case.specimen.beam_test(joint.beam) if joint.beam else None
     own_mixing = isinstance(case.bond.law, CustomLaw) and case.analysis.kind == "debonding"
     if test is None or joint.envelope is None or (own_mixing and case.specimen.pure_mode is None):

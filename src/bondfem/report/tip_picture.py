@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from bondfem.arrays import Floats, Pair
 from bondfem.bodies.body import Body
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.fracture.solution import Solution
 from bondfem.report.joint_picture import adhesive_regions, scales
 from bondfem.report.style import ADHEREND, ADHESIVE, GREY, ORANGE, new_figure

@@ -11,8 +11,8 @@ from bondfem.analyses.closed_form.ranges import beyond_range
 from bondfem.analyses.doubts import strength_doubts
 from bondfem.analyses.growth import Growth, other_cracks
 from bondfem.analyses.result import Outcome
-from bondfem.case.case import Joint
-from bondfem.case.closed_forms import ModelName
+from bondfem.case.joint import Joint
+from bondfem.case.values import ModelName
 from bondfem.errors import InputError
 from bondfem.fem.kernels import stopwatch
 

@@ -3,8 +3,8 @@
 from typing import Any
 
 from bondfem import analytical as an
-from bondfem.case.case import Joint
-from bondfem.case.closed_forms import ModelName
+from bondfem.case.joint import Joint
+from bondfem.case.values import ModelName
 from bondfem.fem.materials.section import Section
 from bondfem.specimens import SingleLap
 

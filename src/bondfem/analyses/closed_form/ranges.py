@@ -9,8 +9,8 @@ from bondfem.analyses.closed_form.formulas import membrane_modulus
 from bondfem.analytical.beam import MODE_II_SHARE
 from bondfem.arrays import Floats
 from bondfem.case.bonds import adhesive_stiffness
-from bondfem.case.case import Joint
-from bondfem.case.closed_forms import ModelName
+from bondfem.case.joint import Joint
+from bondfem.case.values import ModelName
 
 
 def beyond_range(model: ModelName, joint: Joint, found: Any, simple: bool = False) -> Iterator[str]:

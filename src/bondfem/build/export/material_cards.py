@@ -9,7 +9,7 @@ import numpy as np
 from bondfem.arrays import Floats
 from bondfem.build.abaqus.keywords import NOTE
 from bondfem.build.abaqus.materials import ABAQUS_ORDER
-from bondfem.case.bonds import CohesiveMaterial
+from bondfem.fem.materials.cohesive_material import CohesiveMaterial
 from bondfem.fem.materials.plasticity import Plastic
 
 _MOST_STRAIN = 10.0  # in a table of hardening

@@ -7,7 +7,7 @@ import numpy as np
 
 from bondfem.build.export.material_cards import cohesive_cards, data, notes, solid_cards
 from bondfem.build.export.mesh_files import abaqus_type, safe_names
-from bondfem.case.bonds import CohesiveMaterial
+from bondfem.fem.materials.cohesive_material import CohesiveMaterial
 from bondfem.fem.materials.plasticity import Plastic
 from bondfem.fem.materials.springs import Springs
 from bondfem.fem.model import Interface, Model

@@ -6,7 +6,7 @@ from functools import partial
 from matplotlib.figure import Figure
 
 from bondfem.analyses.result import Debonding
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.fem.solver.balance import ENERGY_ERROR_LIMIT
 from bondfem.report.debonding.zones import crack_path_figure, plastic_figure
 from bondfem.report.headlines import headlines, subject

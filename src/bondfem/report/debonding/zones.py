@@ -11,7 +11,7 @@ from bondfem.analyses.fields import Fields
 from bondfem.analyses.result import Debonding
 from bondfem.arrays import Flags, Floats, Pair
 from bondfem.bodies.body import Body
-from bondfem.case.case import Joint
+from bondfem.case.joint import Joint
 from bondfem.report.joint_picture import DAMAGE_COLOURS, adhesive_regions
 from bondfem.report.plots import moments
 from bondfem.report.style import ADHEREND, ADHESIVE, new_figure
@@ -32,7 +32,7 @@ def crack_path_figure(joint: Joint, result: Debonding) -> Figure:
         damage = fields.cell_states(step)[0]
         _cells(ax, fields, damage > 0, _damage_colours(damage[damage > 0]))
         bond = fields.bond(step)
-        if joint.bondlines:
+        if joint.crack_planes:
             at = np.flatnonzero(bond.joined & (bond.damage > 0))
             segments = list(np.stack([bond.position[at], bond.position[at + 1]], axis=1))
             ax.add_collection(LineCollection(segments, colors=_damage_colours(bond.damage[at]), linewidths=3))

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bondfem.case.case import Joint
+from bondfem.case.case import joint_of
 from bondfem.report.fit.files import bond_text, headlines
 from bondfem.report.page import page
 from bondfem.report.reduction.plots import MOST_LABELS, label, thinned
@@ -53,7 +53,7 @@ def draw_overlays(ax: Axes, result: Fitted, kind: str | None = None) -> None:
 
 def _law_figure(result: Fitted) -> Figure:
     picture, fitted = new_figure(3), {each["mode"] for each in result.parameters}
-    start, end = Joint.of(result.case).bond, Joint.of(result.case.replace(bond=result.bond)).bond
+    start, end = joint_of(result.case).bond, joint_of(result.case.replace(bond=result.bond)).bond
     for mode, (ax, jump) in enumerate(zip(picture.subplots(1, 2), ("Opening (mm)", "Slip (mm)"), strict=True)):
         drawn = [(start, "--", GREY, "Start")] + [(end, "-", BLUE, "Fitted")] * (MODES[mode] in fitted)
         for bond, line, colour, name in drawn:

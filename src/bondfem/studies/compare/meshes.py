@@ -8,8 +8,8 @@ from bondfem.analyses.kinds import analyse
 from bondfem.bodies.body import Body
 from bondfem.bodies.building import described
 from bondfem.case.case import Case
+from bondfem.case.schema import is_deck
 from bondfem.case.tables import Bond
-from bondfem.case.user_mesh import is_deck
 from bondfem.errors import InputError
 from bondfem.studies.compare.methods import DEBONDING, Method, own_notes
 

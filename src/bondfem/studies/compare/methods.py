@@ -19,8 +19,9 @@ from bondfem.analyses.sizing import joint_grid
 from bondfem.analyses.tip_sizing import tip_grid
 from bondfem.arrays import Floats
 from bondfem.bodies.body import Body
-from bondfem.case.case import Case, Joint
-from bondfem.case.closed_forms import ModelName
+from bondfem.case.case import Case, joint_of
+from bondfem.case.joint import Joint
+from bondfem.case.values import ModelName
 from bondfem.errors import InputError
 from bondfem.fem.solver.newton import Control, Stalled
 from bondfem.fracture.solution import Solution
@@ -57,7 +58,7 @@ def variant(case: Case, layer: str | None = None, **analysis: Any) -> Joint:
     adhesive = case.adhesive
     if adhesive and layer and (layer == "interface") != (adhesive.model == "interface"):
         adhesive = adhesive.replace(model=layer, crack_plane="middle")
-    return Joint.of(case.replace(adhesive=adhesive, analysis=case.analysis.replace(**analysis)))
+    return joint_of(case.replace(adhesive=adhesive, analysis=case.analysis.replace(**analysis)))
 
 
 def by_fracture(case: Case, load: float, layer: str | None, **analysis: Any) -> Method:
@@ -97,7 +98,7 @@ def by_corner(case: Case, load: float) -> Method:
 
 
 def by_debonding(case: Case) -> Method:
-    given = Joint.of(case).case.bond
+    given = joint_of(case).case.bond
     if not (given.strength and given.toughness):
         raise InputError("it needs bond.strength and bond.toughness")
     end = case.analysis.displacement if case.analysis.kind == "debonding" else None

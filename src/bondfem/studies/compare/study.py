@@ -10,8 +10,9 @@ from bondfem.analyses.closed_form.analysis import title
 from bondfem.analyses.result import Outcome, summary_head
 from bondfem.bodies.body import Body
 from bondfem.bodies.building import described
-from bondfem.case.case import Case, Joint
+from bondfem.case.case import Case
 from bondfem.case.closed_forms import SPECIMENS, misfit
+from bondfem.case.joint import Joint
 from bondfem.errors import InputError
 from bondfem.studies.compare.meshes import body_attempts, body_load
 from bondfem.studies.compare.methods import (

@@ -9,7 +9,8 @@ import numpy as np
 from bondfem.analyses.sizing import joint_grid
 from bondfem.arrays import Floats
 from bondfem.case.bonds import filled_bond
-from bondfem.case.case import Case, Joint
+from bondfem.case.case import Case, joint_of
+from bondfem.case.joint import Joint
 from bondfem.case.tables import Adherend, Analysis, Bond, MeshOptions
 from bondfem.errors import InputError
 
@@ -46,7 +47,7 @@ class Laws:
         _check_elastic(case)
         # The law is that of the whole bond, whichever model of the adhesive it is later used with.
         adhesive = case.adhesive and case.adhesive.replace(model="interface", crack_plane="middle")
-        joint = Joint.of(case.replace(adhesive=adhesive, analysis=Analysis(plane=case.analysis.plane)))
+        joint = joint_of(case.replace(adhesive=adhesive, analysis=Analysis(plane=case.analysis.plane)))
         if joint.cohesion is None:
             raise InputError("bond: missing; a fit starts from it, so give law and a guess at strength and toughness")
         if joint.bond.law not in ("triangular", "trapezoidal"):
@@ -82,7 +83,7 @@ class Laws:
             strength = min(strength, 0.8 * np.sqrt(2 * self.bond.stiffness[mode] * toughness))
         for _ in range(100):
             with suppress(ValueError):
-                joint = Joint.of(self.changed(mode, Law(toughness, strength, 0.0)).case(tested, 1.0, 1.0))
+                joint = joint_of(self.changed(mode, Law(toughness, strength, 0.0)).case(tested, 1.0, 1.0))
                 if joint_grid(joint).size * tested.mesh.refine >= _FINEST * joint.lower.thickness:
                     break
             strength *= 0.9

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from bondfem.analyses.sizing import joint_grid
 from bondfem.arrays import Flags, Floats
-from bondfem.case.case import Case, Joint
+from bondfem.case.case import Case, joint_of
 from bondfem.errors import InputError
 from bondfem.interrupts import poll_interrupt
 from bondfem.studies.executors import LOST, submitted, was_lost
@@ -27,7 +27,7 @@ def forward_run(case: Case) -> Run | str:
     from bondfem.analyses.debonding import debond  # loads numba
 
     try:
-        joint = Joint.of(case)
+        joint = joint_of(case)
         result = debond(joint, joint_grid(joint))
     except InputError as error:
         return str(error)

@@ -13,7 +13,8 @@ from typing import Any
 from bondfem.bodies.source import whole_file
 from bondfem.case.case import Case
 from bondfem.case.changing import advice, changed, full_key, value_of
-from bondfem.case.file import case_text, parse_override
+from bondfem.case.file import parse_override
+from bondfem.case.writing import case_text
 from bondfem.errors import InputError
 from bondfem.fem.materials.custom import CustomLaw
 from bondfem.specimens.user_mesh import UserMesh

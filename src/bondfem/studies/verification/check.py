@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from bondfem.analyses.kinds import analyse, grid_for
-from bondfem.case.case import Joint
+from bondfem.case.case import joint_of
 from bondfem.case.examples import example_files
 from bondfem.case.file import load_case
+from bondfem.case.joint import Joint
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Topic:
 
 def joint(example: str, **changes: Any) -> Joint:
     """A shipped example; `specimen__crack=3` stands for specimen.crack = 3."""
-    return Joint.of(load_case(example_files()[example], {key.replace("__", "."): v for key, v in changes.items()}))
+    return joint_of(load_case(example_files()[example], {key.replace("__", "."): v for key, v in changes.items()}))
 
 
 def run(example: str, **changes: Any) -> Any:
