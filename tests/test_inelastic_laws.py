@@ -220,6 +220,6 @@ def test_tabulated_triangles_are_the_triangular_law(opening, slip):
 
 def test_the_highest_band_follows_the_onset_criterion():
     """At equal strengths and stiffnesses, the maximum criterion stores twice the energy at an even mix."""
-    solid, law = np.diag([1000.0, 1000, 1000]), CohesiveMaterial("triangular", (10, 10), (1, 1), (1, 1))
+    solid, law = np.diag([1000.0, 1000, 1000]), CohesiveMaterial((10, 10), (1, 1), (1, 1))
     assert highest_band(law, solid) == pytest.approx(20)
     assert highest_band(replace(law, initiation="maximum"), solid) == pytest.approx(10)
