@@ -6,15 +6,28 @@ from bondfem.arrays import Flags, Floats, Ints
 
 
 def chained(ends: Floats) -> tuple[Ints, Flags]:
-    """The order of edges (edges, 2, 2), and which of them then run backwards. Each curve starts from its left end."""
-    places = np.unique(ends.reshape(-1, 2), axis=0, return_inverse=True)[1].reshape(-1, 2)
-    counts, pairs, leaving = np.bincount(places.ravel()), places.tolist(), dict[int, list[int]]()
+    """Return the order of the edges, and which of them then run backwards. Each curve starts from its left end.
+
+    `ends` holds the positions of both ends of each edge, with shape (edges, 2, 2).
+    """
+    _, vertices = np.unique(ends.reshape(-1, 2), axis=0, return_inverse=True)
+    pairs = vertices.reshape(-1, 2).tolist()
+    edges_at: dict[int, list[int]] = {}
     for edge, pair in enumerate(pairs):
-        for place in pair:
-            leaving.setdefault(place, []).append(edge)
-    backwards: dict[int, bool] = {}
-    for place in np.argsort(counts != 1, kind="stable").tolist():
-        while found := [edge for edge in leaving[place] if edge not in backwards]:
-            backwards[found[0]] = pairs[found[0]][0] != place
-            place = pairs[found[0]][not backwards[found[0]]]
+        for vertex in pair:
+            edges_at.setdefault(vertex, []).append(edge)
+
+    # Free ends come first, so that an open curve is not entered in its middle.
+    edge_counts = np.bincount(vertices.ravel())
+    starts = np.argsort(edge_counts != 1, kind="stable").tolist()
+    backwards: dict[int, bool] = {}  # in the order in which the edges are walked
+    for vertex in starts:
+        while True:
+            unwalked = [edge for edge in edges_at[vertex] if edge not in backwards]
+            if not unwalked:
+                break
+            edge = unwalked[0]
+            first, second = pairs[edge]
+            backwards[edge] = first != vertex
+            vertex = first if backwards[edge] else second
     return np.array(list(backwards), np.int64), np.array(list(backwards.values()), bool)

@@ -17,7 +17,7 @@ _LOCK = threading.Lock()  # gmsh takes one caller at a time
 
 @cache
 def load_gmsh() -> Any | None:
-    """The gmsh module, or None where it is missing or its system libraries are."""
+    """Return the gmsh module, or None where it is missing or its system libraries are."""
     try:
         import gmsh
 
@@ -29,9 +29,9 @@ def load_gmsh() -> Any | None:
 
 @contextmanager
 def _signals_kept() -> Iterator[None]:
-    """gmsh resets their handlers as it starts, so that a closed socket would end the process.
+    """Restore the signal handlers, which gmsh resets as it starts, so that a closed socket would end the process.
 
-    Unlike the signal module, these two calls work in any thread.
+    Unlike the signal module, the two calls used here work in any thread.
     """
     get = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int)(("PyOS_getsig", ctypes.pythonapi))
     put = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)(("PyOS_setsig", ctypes.pythonapi))
@@ -47,7 +47,7 @@ def _signals_kept() -> Iterator[None]:
 
 @contextmanager
 def gmsh_model(options: dict[str, float]) -> Iterator[Any]:
-    """A fresh gmsh model. A gmsh session of the caller's own is left as it was."""
+    """Open a fresh gmsh model. A gmsh session of the caller's own is left as it was."""
     gmsh: Any = load_gmsh()
     with _LOCK:
         ours = not gmsh.isInitialized()
@@ -55,7 +55,8 @@ def gmsh_model(options: dict[str, float]) -> Iterator[Any]:
             with _signals_kept():
                 gmsh.initialize([], readConfigFiles=False, interruptible=False)
         options = {"General.Terminal": 0, **options}
-        before, current = {key: gmsh.option.getNumber(key) for key in options}, gmsh.model.getCurrent()
+        before = {key: gmsh.option.getNumber(key) for key in options}
+        current = gmsh.model.getCurrent()
         try:
             for key, value in options.items():
                 gmsh.option.setNumber(key, value)
@@ -72,7 +73,7 @@ def gmsh_model(options: dict[str, float]) -> Iterator[Any]:
 
 
 def gmsh_grid(columns: int, rows: int, quads: bool, order: int) -> Floats:
-    """The node positions (cells, nodes, 2) of a transfinite mesh with cells of side 2."""
+    """Return the node positions (cells, nodes, 2) of a transfinite mesh with cells of side 2."""
     options = {
         "Mesh.ElementOrder": order,
         "Mesh.SecondOrderIncomplete": 1,

@@ -5,7 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from bondfem.arrays import Flags, Floats, Ints
-from bondfem.fem.mesh.mesh import Mesh, order
+from bondfem.fem.mesh.mesh import Cells, Mesh, order
+
+_SORTING_DIRECTION = [1, 0.754877666]  # no grid has this direction, so points in one place sort next to each other
+_SAME_PLACE = 1e-12  # points closer than this share of the mesh's size differ only by rounding
+_RADIAL_TOLERANCE = 1e-6  # about the angle by which a radial side may miss the centre
 
 
 @dataclass(frozen=True)
@@ -20,45 +24,66 @@ class Sides:
 
     @classmethod
     def of(cls, mesh: Mesh) -> "Sides":
-        parts = []
-        for block, first in zip(mesh.blocks, mesh.first_cells, strict=False):
-            corners = block.corners.shape[1]
-            side = np.arange(corners)
-            places = np.column_stack([side, (side + 1) % corners, side + corners])[:, : order(block.element) + 1]
-            local = np.where(mesh.clockwise(block)[:, None, None], places[:, [1, 0, 2][: places.shape[1]]], places)
-            local = local.reshape(-1, places.shape[1])
-            cell = np.repeat(np.arange(len(block.nodes)), corners)
-            parts.append((block.nodes[cell[:, None], local], first + cell, local))
-        nodes, cell, local = (np.concatenate(part) for part in zip(*parts, strict=True))
-        real = nodes[:, 0] != nodes[:, 1]
-        nodes, cell, local = nodes[real], cell[real], local[real]
+        """Find the sides of a mesh."""
+        by_block = [
+            _block_sides(mesh, block, first) for block, first in zip(mesh.blocks, mesh.first_cells, strict=False)
+        ]
+        nodes, cell, local = (np.concatenate(arrays) for arrays in zip(*by_block, strict=True))
+        not_collapsed = nodes[:, 0] != nodes[:, 1]
+        nodes = nodes[not_collapsed]
+        cell = cell[not_collapsed]
+        local = local[not_collapsed]
 
         ends = np.sort(nodes[:, :2], axis=1)
         key = ends[:, 0] * len(mesh.points) + ends[:, 1]
         mate = _pairs(key, key[:, None], 0)
-        boundary, twin = np.flatnonzero(mate < 0), np.full(len(nodes), -1)
+
+        boundary = np.flatnonzero(mate < 0)
         middles = mesh.points[ends[boundary]].mean(axis=1)
-        # Sorted along a direction that no grid has, points in one place are neighbours.
-        found = _pairs(middles @ [1, 0.754877666], middles, 1e-12 * np.ptp(mesh.points))
-        twin[boundary[found >= 0]] = boundary[found[found >= 0]]
+        partner = _pairs(middles @ _SORTING_DIRECTION, middles, _SAME_PLACE * np.ptp(mesh.points))
+        paired = partner >= 0
+        twin = np.full(len(nodes), -1)
+        twin[boundary[paired]] = boundary[partner[paired]]
         return cls(nodes, cell, local, mate, twin)
 
     def facing(self) -> Ints:
-        """Each pair of twins as an interface element: one side's nodes, then the facing ones."""
+        """Return each pair of twins as an interface element: one side's nodes, then the facing ones."""
         first = np.flatnonzero(self.twin > np.arange(len(self.twin)))
-        turned = [1, 0, 2][: self.nodes.shape[1]]
-        return np.hstack([self.nodes[first][:, turned], self.nodes[self.twin[first]]])
+        return np.hstack([reversed_sides(self.nodes[first]), self.nodes[self.twin[first]]])
 
     def radial(self, points: Floats, centre: Floats) -> Flags:
-        """Which sides lie on a straight line through `centre`."""
-        a, b = points[self.nodes[:, 0]] - centre, points[self.nodes[:, 1]] - centre
+        """Flag the sides that lie on a straight line through `centre`."""
+        a = points[self.nodes[:, 0]] - centre
+        b = points[self.nodes[:, 1]] - centre
         lengths = np.linalg.norm(b - a, axis=1) * np.linalg.norm(a + b, axis=1)
-        return np.asarray(np.abs(a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]) <= 1e-6 * lengths)
+        cross = a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]
+        return np.asarray(np.abs(cross) <= _RADIAL_TOLERANCE * lengths)
+
+
+def reversed_sides(nodes: Ints) -> Ints:
+    """Return rows of a side's nodes with the two ends swapped. A middle node stays last."""
+    columns = [1, 0, 2][: nodes.shape[1]]
+    return nodes[:, columns]
+
+
+def _block_sides(mesh: Mesh, block: Cells, first_cell: int) -> tuple[Ints, Ints, Ints]:
+    """Return `nodes`, `cell` and `local`, as in `Sides`, for every side of one block."""
+    corners = block.corners.shape[1]
+    nodes_per_side = order(block.element) + 1
+    side = np.arange(corners)
+    places = np.column_stack([side, (side + 1) % corners, side + corners])[:, :nodes_per_side]
+    local = np.where(mesh.clockwise(block)[:, None, None], reversed_sides(places), places)
+    local = local.reshape(-1, nodes_per_side)
+    cell = np.repeat(np.arange(len(block.nodes)), corners)
+    return block.nodes[cell[:, None], local], first_cell + cell, local
 
 
 def _pairs(key: np.ndarray, values: np.ndarray, slack: float) -> Ints:
-    """For each row, the row next to it by `key` that has the same values, or -1."""
-    ranked, other = np.argsort(key, kind="stable"), np.full(len(key), -1)
-    same = np.flatnonzero(np.abs(np.diff(values[ranked], axis=0)).max(axis=1, initial=0) <= slack)
-    other[ranked[same]], other[ranked[same + 1]] = ranked[same + 1], ranked[same]
+    """Return, for each row, the row next to it by `key` whose values are within `slack` of its own, or -1."""
+    ranked = np.argsort(key, kind="stable")
+    differences = np.abs(np.diff(values[ranked], axis=0)).max(axis=1, initial=0)
+    same = np.flatnonzero(differences <= slack)
+    other = np.full(len(key), -1)
+    other[ranked[same]] = ranked[same + 1]
+    other[ranked[same + 1]] = ranked[same]
     return other
