@@ -16,7 +16,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 COMPILING = "Compiling the numerical kernels. The first run takes up to a minute longer for this."
 
-# Sums may be reordered and fused; NaN and infinity keep their meaning.
+# Sums may be reordered and fused, so even regrouping a kernel's statements can change the last bits of its results.
+# NaN and infinity keep their meaning.
 _OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "nogil": True}
 
 
@@ -29,7 +30,7 @@ def kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A piece of other kernels, with no cost for the call. It counts no references, so it cannot make an array."""
+    """Compile a helper that is inlined into kernels. It has no reference counting, so it cannot make an array."""
     return numba.njit(forceinline=True, _nrt=False, **_OPTIONS)(function)
 
 
@@ -57,7 +58,7 @@ def _start_numba() -> None:
 
 @contextmanager
 def stopwatch() -> Iterator[list[float]]:
-    """When the block ends, the list holds its seconds, less those spent compiling or loading kernels."""
+    """Time a block. When it ends, the list holds its seconds, less those spent compiling or loading kernels."""
     seconds: list[float] = []
     loading: list[float] = []
     _start_numba()

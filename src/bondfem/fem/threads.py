@@ -14,12 +14,12 @@ _LEAST_SHARE = 10_000  # elements or rows that are worth starting a thread for
 
 
 def cores() -> int:
-    """Those that this process may use."""
+    """Return the number of cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def thread_count() -> int:
-    """All cores, or OMP_NUM_THREADS."""
+    """Return OMP_NUM_THREADS if it is a positive number, and otherwise the number of cores."""
     wanted = os.environ.get("OMP_NUM_THREADS", "")
     return int(wanted) if wanted.isdecimal() and int(wanted) else cores()
 
@@ -38,32 +38,37 @@ def in_shares(work: Callable[[int, int], None], count: int) -> None:
 def in_turn(
     prepare: Callable[[Item], Made], finish: Callable[[Item, Made], None], items: Iterable[tuple[Item, range]]
 ) -> None:
-    """Prepare and finish the items side by side. Those whose ranges overlap finish one at a time, in their order."""
-    waiting, taking = iter(items), threading.Lock()
-    in_hand: dict[threading.Event, range] = {}
+    """Prepare and finish the items in parallel. Those whose ranges overlap finish one at a time, in their order."""
+    waiting = iter(items)
+    lock = threading.Lock()
+    in_progress: dict[threading.Event, range] = {}
 
     def work() -> None:
         while True:
-            with taking:
-                if (taken := next(waiting, None)) is None:
+            with lock:
+                taken = next(waiting, None)
+                if taken is None:
                     return
                 item, span = taken
-                earlier = [
-                    done for done, other in in_hand.items() if other.start < span.stop and span.start < other.stop
-                ]
-                in_hand[own := threading.Event()] = span
+                earlier = [event for event, other in in_progress.items() if _overlap(span, other)]
+                finished = threading.Event()
+                in_progress[finished] = span
             try:
-                made = prepare(item)
-                for done in earlier:
-                    done.wait()
-                finish(item, made)
+                prepared = prepare(item)
+                for event in earlier:
+                    event.wait()
+                finish(item, prepared)
             finally:
-                with taking:
-                    del in_hand[own]
-                own.set()
+                with lock:
+                    del in_progress[finished]
+                finished.set()
 
     with ThreadPoolExecutor() as pool:
         others = [pool.submit(work) for _ in range(min(thread_count(), _MOST_IN_TURN) - 1)]
         work()
         for other in others:
             other.result()
+
+
+def _overlap(first: range, second: range) -> bool:
+    return second.start < first.stop and first.start < second.stop

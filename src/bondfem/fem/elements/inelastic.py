@@ -1,7 +1,7 @@
 """Solid elements whose stress comes from a law with a state: plastic cells, and crack bands.
 
 Strain is taken in each cell's axes. With large rotations those follow the fibre along the first axis, so the strain
-is its stretch, and the opening and sliding across it. That stays straight in the opening of a crack, however wide.
+is its stretch, and the opening and sliding across it. That strain is linear in a crack's opening, however wide.
 """
 
 import numpy as np
@@ -28,33 +28,37 @@ class InelasticSolids:
 
     def __init__(self, element: str, corners: Floats, width: float, large: bool, along: int = 0) -> None:
         shape = SHAPES[element]
-        parent, weights = shape.points, shape.weights
-        if along or element == "quad8":
-            xs, along_weights = cohesive_points(along) if along > 3 else (_GAUSS, np.ones(2))
-            parent, weights = np.array([(x, y) for x in xs for y in _GAUSS]), np.repeat(along_weights, 2)
+        parent, weights = _quadrature(element, along)
         values, slopes = shape.at(parent)
         if along and element == "quad8":
-            for table in (values, slopes):
-                for middle, *ends in ACROSS_BAND:
-                    table[:, ends] += table[:, [middle]] / 2
-                    table[:, middle] = 0
-        way = corners[:, 1] - corners[:, 0] if along else np.tile([1.0, 0.0], (len(corners), 1))
-        self.axes = way / np.linalg.norm(way, axis=1, keepdims=True)
-        turn = np.stack([self.axes, self.axes[:, ::-1] * [-1, 1]], axis=2)
-        jacobian = np.einsum("cai,paj->cpij", (corners - corners[:, :1]) @ turn, slopes)
+            _make_linear_across(values)
+            _make_linear_across(slopes)
+        self._values = values
+        self._large = large
+        self._uniform = not along and element != "quad8"  # whether the change of area is averaged over the cell
+
+        direction = corners[:, 1] - corners[:, 0] if along else np.tile([1.0, 0.0], (len(corners), 1))
+        self.axes = direction / np.linalg.norm(direction, axis=1, keepdims=True)
+        rotation = np.stack([self.axes, self.axes[:, ::-1] * [-1, 1]], axis=2)
+        local_corners = (corners - corners[:, :1]) @ rotation
+        jacobian = np.einsum("cai,paj->cpij", local_corners, slopes)
         self._gradients = np.ascontiguousarray((slopes @ np.linalg.inv(jacobian)).swapaxes(2, 3))
         self._volumes = np.abs(np.linalg.det(jacobian)) * weights * width
-        self._values, self._options = values, (large, not along and element != "quad8")
-        self.points, self.volumes, self.positions = len(parent), self._volumes.ravel(), self.at_points(corners)
+
+        self.points = len(parent)
+        self.volumes = self._volumes.ravel()
+        self.positions = self.at_points(corners)
+        # Values at the nodes come from a least-squares plane through the values at the points.
         fit = np.linalg.pinv(np.c_[np.ones(len(parent)), parent])
         self.extrapolation: Floats = np.c_[np.ones(len(shape.nodes)), shape.nodes] @ fit
 
     def at_points(self, vectors: Floats) -> Floats:
+        """Interpolate vectors given at each cell's nodes to its points."""
         return (self._values @ vectors).reshape(-1, 2)
 
     def jumps(self, x: Floats, dofs: Ints, first: int, last: int, strain: Floats) -> None:
         """Fill `strain` with (xx, yy, 2xy), for the cells from `first` up to `last`."""
-        _strains(x, dofs, self._gradients, self._volumes, self.axes, *self._options, first, last, strain)
+        _strains(x, dofs, self._gradients, self._volumes, self.axes, self._large, self._uniform, first, last, strain)
 
     def integrate(
         self,
@@ -69,20 +73,39 @@ class InelasticSolids:
     ) -> None:
         """Add the nodal forces of `stress` to `force`; given the law's `tangent`, also fill `matrices`."""
         geometry = self._gradients, self._volumes, self.axes
-        _integrate(x, dofs, *geometry, *self._options, first, last, stress, force, tangent, matrices)
+        _integrate(x, dofs, *geometry, self._large, self._uniform, first, last, stress, force, tangent, matrices)
 
     def turned_axes(self, x: Floats, dofs: Ints) -> Floats:
-        """The first axis at each point, as (cells, points, 2)."""
-        moved = x[dofs].reshape(len(dofs), -1, 2) * self._options[0]
+        """Return the first axis of the corotational frame at each point, as (cells, points, 2)."""
+        moved = x[dofs].reshape(len(dofs), -1, 2)
+        if not self._large:
+            moved = np.zeros_like(moved)
         fibre = self.axes[:, None] + self._gradients[:, :, 0] @ moved
         return fibre / np.linalg.norm(fibre, axis=2, keepdims=True)
+
+
+def _quadrature(element: str, along: int) -> tuple[Floats, Floats]:
+    """Return the points and weights in the parent cell. A crack band has `along` by 2 points, and at least 2 by 2."""
+    if not along and element != "quad8":
+        return SHAPES[element].points, SHAPES[element].weights
+    xs, weights = cohesive_points(along) if along > 3 else (_GAUSS, np.ones(2))
+    points = np.array([(x, y) for x in xs for y in _GAUSS])
+    return points, np.repeat(weights, 2)
+
+
+def _make_linear_across(table: Floats) -> None:
+    """In a quad8's shape functions or their derivatives, share each middle node across the band between its ends."""
+    for middle, *ends in ACROSS_BAND:
+        table[:, ends] += table[:, [middle]] / 2
+        table[:, middle] = 0
 
 
 @kernel
 def _point(
     x: Floats, dofs: Ints, gradients: Floats, axes: Floats, large: bool, e: int, p: int
 ) -> tuple[float, float, float, float, float]:
-    """The strain, and the first axis."""
+    """Return the three strains at point p of cell e, and the cosine and sine of its first axis."""
+    # a and b are the derivatives of the displacement along the cell's first and second axes.
     ax = ay = bx = by = 0.0
     for n in range(1, gradients.shape[3]):
         u, v = x[dofs[e, 2 * n]] - x[dofs[e, 0]], x[dofs[e, 2 * n + 1]] - x[dofs[e, 1]]
@@ -116,10 +139,8 @@ def _strains(
         for p in range(points):
             q = e * points + p
             strain[q, 0], strain[q, 1], strain[q, 2], _, _ = _point(x, dofs, gradients, axes, large, e, p)
-            area_change, volume = (
-                area_change + volumes[e, p] * (strain[q, 0] + strain[q, 1]),
-                volume + volumes[e, p],
-            )
+            area_change += volumes[e, p] * (strain[q, 0] + strain[q, 1])
+            volume += volumes[e, p]
         for q in range(e * points, (e + 1) * points if uniform else 0):
             shift = (area_change / volume - strain[q, 0] - strain[q, 1]) / 2
             strain[q, 0], strain[q, 1] = strain[q, 0] + shift, strain[q, 1] + shift
@@ -141,11 +162,14 @@ def _integrate(
     tangent: Floats,
     matrices: Floats,
 ) -> None:
-    points, size = volumes.shape[1], 2 * gradients.shape[3]
-    # Slopes with the dofs of the three strains, and of the axes' angle.
-    b, area_change, local = np.zeros((points, 4, size)), np.zeros(size), np.zeros(size)
+    points = volumes.shape[1]
+    size = 2 * gradients.shape[3]
+    b = np.zeros((points, 4, size))  # the B matrix of the three strains, and a fourth row for the angle of the axes
+    area_change = np.zeros(size)  # the same for the cell's mean change of area
+    local = np.zeros(size)  # the cell's forces
     strain = np.zeros((points, 3))
     for e in range(first, last):
+        # The B matrices, and the integral of the mean stress in the plane.
         pressure = volume = 0.0
         for p in range(points):
             c, s = axes[e, 0], axes[e, 1]
@@ -155,7 +179,8 @@ def _integrate(
                 along, across = gradients[e, p, 0, n], gradients[e, p, 1, n]
                 turn = along / (1 + strain[p, 0])
                 for i, tx, nx in ((2 * n, c, -s), (2 * n + 1, s, c)):
-                    b[p, 0, i], b[p, 3, i] = along * tx, turn * nx
+                    b[p, 0, i] = along * tx
+                    b[p, 3, i] = turn * nx
                     b[p, 1, i] = (across - strain[p, 2] * turn) * nx
                     b[p, 2, i] = across * tx + (1 + strain[p, 1]) * turn * nx
             pressure += volumes[e, p] * (stress[e * points + p, 0] + stress[e * points + p, 1]) / 2
@@ -168,25 +193,27 @@ def _integrate(
                 for j in range(size):
                     matrices[e, i, j] = 0.0
         for p in range(points):
-            q, w = e * points + p, volumes[e, p]
+            q = e * points + p
+            w = volumes[e, p]
             shift = pressure / volume - (stress[q, 0] + stress[q, 1]) / 2 if uniform else 0.0
             s0, s1, s2 = w * (stress[q, 0] + shift), w * (stress[q, 1] + shift), w * stress[q, 2]
             for i in range(size):
                 local[i] += s0 * b[p, 0, i] + s1 * b[p, 1, i] + s2 * b[p, 2, i]
             if len(matrices) == 0:
                 continue
-            if large:
+            if large:  # the geometric stiffness
                 length, height, slide = 1 + strain[p, 0], 1 + strain[p, 1], strain[p, 2]
-                by_turn, by_length = s0 * length + s1 * height + s2 * slide, (s1 * slide - s2 * height) / length
+                by_turn = s0 * length + s1 * height + s2 * slide
+                by_length = (s1 * slide - s2 * height) / length
                 for i in range(size):
                     own = s2 * b[p, 1, i] - s1 * b[p, 2, i] + by_length * b[p, 0, i] + by_turn / 2 * b[p, 3, i]
                     for j in range(size):
                         matrices[e, i, j] += own * b[p, 3, j]
                         matrices[e, j, i] += own * b[p, 3, j]
-            for i in range(size if uniform else 0):
+            for i in range(size if uniform else 0):  # B-bar
                 shift = (area_change[i] - b[p, 0, i] - b[p, 1, i]) / 2
                 b[p, 0, i], b[p, 1, i] = b[p, 0, i] + shift, b[p, 1, i] + shift
-            for i in range(size):
+            for i in range(size):  # the material stiffness
                 b0, b1, b2 = w * b[p, 0, i], w * b[p, 1, i], w * b[p, 2, i]
                 t0 = b0 * tangent[q, 0, 0] + b1 * tangent[q, 1, 0] + b2 * tangent[q, 2, 0]
                 t1 = b0 * tangent[q, 0, 1] + b1 * tangent[q, 1, 1] + b2 * tangent[q, 2, 1]

@@ -7,17 +7,20 @@ import numpy as np
 from bondfem.arrays import Floats, Ints
 from bondfem.fem.kernels import inlined, kernel
 from bondfem.fem.shapes import SHAPES
-from bondfem.fem.simd import WIDTH, Lanes, load, padded, pick, scratch, splat, store, total, woven
+from bondfem.fem.simd import WIDTH, Vector, interleave, load, padded, pick, scratch, splat, store, total
 from bondfem.fem.threads import in_shares
 
-# A row of a strain's slopes: with each node's x, with each node's y, then the strain itself and room for the modes.
-_ROW, _STRAIN, _MODES = 3 * WIDTH, 2 * WIDTH, 2 * WIDTH + 1
+# A row of the B matrix is three SIMD vectors. They hold a strain's derivatives with respect to each node's x, those
+# with respect to each node's y, and then the strain itself and room for the incompatible modes.
+_ROW = 3 * WIDTH
+_STRAIN = 2 * WIDTH
+_MODES = 2 * WIDTH + 1
 
 
 class Solids:
     """A block of solid elements of one type. Their dofs run (x, y) node by node.
 
-    With large rotations, an element whose `turns` is not NaN has small strain in axes turned by that angle.
+    With large rotations, an element whose `turns` is not NaN has small strain in a corotational frame at that angle.
     """
 
     def __init__(
@@ -27,60 +30,70 @@ class Solids:
 
         `width` is one for all, or each region's.
         """
-        self.shape, self._keys = SHAPES[element], (element, stiffness, width, large)
-        self._corners, self.region, self.stiffness, self.large = corners, region, stiffness, large
+        self.shape = SHAPES[element]
+        self.region = region
+        self.stiffness = stiffness
+        self.large = large
+        self._element = element
+        self._corners = corners
+        self._width = width
         self.turns = np.full(len(corners), np.nan)
         self.thermal = np.zeros((len(stiffness), 4))  # of each region, as in Model
 
     def batch(self, rows: slice) -> "Solids":
-        """Some of the elements. Working through batches keeps nothing of the whole block in memory."""
-        element, *keys = self._keys
-        solids = Solids(element, self._corners[rows], self.region[rows], *keys)  # type: ignore[arg-type]
-        solids.turns, solids.thermal = self.turns[rows], self.thermal
+        """Return some of the elements. Working through batches keeps nothing of the whole block in memory."""
+        solids = Solids(self._element, self._corners[rows], self.region[rows], self.stiffness, self._width, self.large)
+        solids.turns = self.turns[rows]
+        solids.thermal = self.thermal
         return solids
 
     @cached_property
     def _geometry(self) -> tuple[Floats, Floats, Floats]:
-        """At each point: the gradients of the shape functions and of the modes, and the volume."""
-        shape, width, (count, nodes, _) = self.shape, self._keys[2], self._corners.shape
+        """The gradients of the shape functions, the gradients of the modes, and the volume, at each point."""
+        shape = self.shape
+        count, nodes, _ = self._corners.shape
         points, modes, _ = shape.mode_slopes.shape
-        geometry = padded(count, points, 2, nodes), np.empty((count, points, 2, modes)), np.empty((count, points))
-        widths = np.broadcast_to(width, len(self.stiffness)).astype(float)[self.region]
-        in_shares(
-            partial(_map, self._corners, widths, shape.slopes_with_centre, shape.mode_slopes, shape.weights, *geometry),
-            count,
-        )
-        return geometry
+        gradients = padded(count, points, 2, nodes)
+        mode_gradients = np.empty((count, points, 2, modes))
+        volumes = np.empty((count, points))
+        widths = np.broadcast_to(self._width, len(self.stiffness)).astype(float)[self.region]
+        inputs = (self._corners, widths, shape.slopes_with_centre, shape.mode_slopes, shape.weights)
+        in_shares(partial(_fill_geometry, *inputs, gradients, mode_gradients, volumes), count)
+        return gradients, mode_gradients, volumes
 
     def respond(self, x: Floats, dofs: Ints, force: Floats, tangents: Floats) -> float:
         """Add the internal forces to `force`, fill `tangents`, and return the strain energy."""
         return self._run(x, dofs, force, tangents, np.empty((0, 0, 4)))
 
     def stiffnesses(self) -> Floats:
-        """Each element's matrix, at rest."""
+        """Return each element's stiffness matrix at rest."""
         size = 2 * self._corners.shape[1]
-        tangents, unused = np.empty((len(self._corners), size, size)), np.empty((0, 0))
-        inputs = np.empty(0), unused.astype(np.int64), self._geometry, (self.region, self.stiffness, self.thermal)
-        outputs = unused, tangents, np.empty((0, 0, 4))
-        in_shares(partial(_respond, *inputs, False, self.turns, *outputs), len(tangents))
+        tangents = np.empty((len(self._corners), size, size))
+        no_x = np.empty(0)
+        no_dofs = np.empty((0, 0), np.int64)
+        no_forces = np.empty((0, 0))
+        no_stress = np.empty((0, 0, 4))
+        materials = (self.region, self.stiffness, self.thermal)
+        inputs = (no_x, no_dofs, self._geometry, materials, False, self.turns)
+        in_shares(partial(_respond, *inputs, no_forces, tangents, no_stress), len(tangents))
         return tangents
 
     def stresses(self, x: Floats, dofs: Ints) -> Floats:
-        """Cauchy stress (xx, yy, xy, zz) at each element's nodes."""
+        """Return the Cauchy stress (xx, yy, xy, zz) at each element's nodes."""
         stress = np.empty((len(dofs), len(self.shape.points), 4))
         self._run(x, dofs, np.zeros_like(x), np.empty((0, 0, 0)), stress)
         return self.shape.extrapolation @ stress
 
     def _run(self, x: Floats, dofs: Ints, force: Floats, tangents: Floats, stress: Floats) -> float:
-        geometry, forces = self._geometry, np.empty((len(dofs), dofs.shape[1] + 1))
-        materials = self.region, self.stiffness, self.thermal
-        outputs = forces, tangents, stress
-        in_shares(partial(_respond, x, dofs, geometry, materials, self.large, self.turns, *outputs), len(dofs))
+        forces = np.empty((len(dofs), dofs.shape[1] + 1))
+        materials = (self.region, self.stiffness, self.thermal)
+        inputs = (x, dofs, self._geometry, materials, self.large, self.turns)
+        in_shares(partial(_respond, *inputs, forces, tangents, stress), len(dofs))
         return _gather(forces, dofs, force)
 
 
 @kernel
-def _map(
+def _fill_geometry(
     corners: Floats,
     widths: Floats,
     slopes: Floats,
@@ -92,7 +105,7 @@ def _map(
     first: int,
     last: int,
 ) -> None:
-    """Gradients and volumes at the quadrature points. The last of `slopes` is for the element's centre."""
+    """Fill the gradients and volumes at the quadrature points. The last of `slopes` is for the element's centre."""
     points = len(weights)
     for e in range(first, last):
         c00 = c01 = c10 = c11 = 0.0
@@ -121,7 +134,10 @@ def _map(
 
 @kernel
 def _relax_modes(b: Floats, modes: Floats, volumes: Floats, d: Floats, g: Floats, system: Floats) -> None:
-    """Add the enhanced strains that minimise the energy to `b`."""
+    """Condense the incompatible modes: add the enhanced strains that minimise the energy to `b`.
+
+    `d` is the material's stiffness. `g` and `system` are scratch space for the modes' B matrix and equations.
+    """
     count = len(system)
     for i in range(count):
         for j in range(_ROW):
@@ -140,7 +156,7 @@ def _relax_modes(b: Floats, modes: Floats, volumes: Floats, d: Floats, g: Floats
                     store(system, i * _ROW + j, load(system, i * _ROW + j) + s * load(b, (3 * p + k) * _ROW + j))
                 for j in range(count):
                     system[i, _MODES + j] += s * g[p, k, j]
-    for k in range(count):
+    for k in range(count):  # Gauss-Jordan elimination
         for i in range(count):
             factor = system[i, _MODES + k] / system[k, _MODES + k] if i != k else 0.0
             for j in range(0, _ROW, WIDTH):
@@ -170,22 +186,33 @@ def _respond(
 ) -> None:
     """Fill each element's row of `forces`, which ends with its energy. Empty `tangents` or `stress` are not wanted.
 
-    With an empty `x`, it fills only the tangents. A lane is a node.
+    With an empty `x`, it fills only the tangents. Each SIMD vector holds one number for each node.
     """
-    (gradients, modes, volumes), (region, stiffness, thermal) = geometry, materials
+    gradients, modes, volumes = geometry
+    region, stiffness, thermal = materials
     _, points, _, nodes = gradients.shape
-    size, extra = 2 * nodes, 2 * modes.shape[3]
-    u, f, row = scratch((3, WIDTH)), np.zeros((points, 4)), np.zeros(2 * WIDTH)
-    b, weighed = scratch((points, 3, _ROW)), scratch((points, 3, _ROW))
-    g, system, pulls = np.zeros((points, 3, extra)), np.zeros((extra, _ROW)), scratch((points, 2, WIDTH))
+    size = 2 * nodes
+    extra = 2 * modes.shape[3]  # the dofs of the incompatible modes
+    u = scratch((3, WIDTH))  # the nodes' displacements along x and y, and a mask of the nodes
+    f = np.zeros((points, 4))  # the deformation gradient
+    row = np.zeros(2 * WIDTH)
+    b = scratch((points, 3, _ROW))
+    weighted = scratch((points, 3, _ROW))  # the volume times the stiffness times b, with the stress at _STRAIN
+    g = np.zeros((points, 3, extra))
+    system = np.zeros((extra, _ROW))
+    pulls = scratch((points, 2, WIDTH))  # the volume times the stress times the gradients
     for a in range(nodes):
         u[2, a] = 1.0
-    present, moved = load(u, 2 * WIDTH), len(x) > 0
+    present = load(u, 2 * WIDTH)
+    moved = len(x) > 0
     for e in range(first, last):
-        r, turned = region[e], large and not np.isnan(turns[e])
+        r = region[e]
+        corotational = large and not np.isnan(turns[e])
         for a in range(nodes if moved else 0):
             u[0, a] = x[np.uint64(dofs[e, 2 * a])] - x[np.uint64(dofs[e, 0])]
             u[1, a] = x[np.uint64(dofs[e, 2 * a + 1])] - x[np.uint64(dofs[e, 1])]
+
+        # The displacement gradient h, the strain and the B matrix at each point.
         for p in range(points):
             at = (e * points + p) * size
             nx, ny = load(gradients, at) * present, load(gradients, at + nodes) * present
@@ -195,7 +222,7 @@ def _respond(
                 h10, h11 = total(load(u, WIDTH) * nx), total(load(u, WIDTH) * ny)
             f00, f01, f10, f11 = 1.0, 0.0, 0.0, 1.0
             e0, e1, e2 = h00, h11, h01 + h10
-            if turned:
+            if corotational:
                 cos, sin = np.cos(turns[e]), np.sin(turns[e])
                 f00, f01, f10, f11 = cos, -sin, sin, cos
                 e0, e1 = cos * (1 + h00) + sin * h10 - 1, cos * (1 + h11) - sin * h01 - 1
@@ -213,21 +240,26 @@ def _respond(
                 store(b, at + 2 * _ROW, along * ny + across * nx)
         if extra:
             _relax_modes(b, modes[e], volumes[e], stiffness[r], g, system)
-        energy, fx, fy = 0.0, splat(0.0), splat(0.0)
+
+        # The stresses, the energy and the nodal forces.
+        energy = 0.0
+        fx = fy = splat(0.0)
         for p in range(points):
-            w, e0, e1, e2 = volumes[e, p], b[p, 0, _STRAIN], b[p, 1, _STRAIN], b[p, 2, _STRAIN]
+            w = volumes[e, p]
+            e0, e1, e2 = b[p, 0, _STRAIN], b[p, 1, _STRAIN], b[p, 2, _STRAIN]
             at = 3 * p * _ROW
             for k in range(3):
                 d0, d1, d2 = stiffness[r, k, 0], stiffness[r, k, 1], stiffness[r, k, 2]
                 if moved:
-                    s = weighed[p, k, _STRAIN] = d0 * e0 + d1 * e1 + d2 * e2
+                    s = d0 * e0 + d1 * e1 + d2 * e2
+                    weighted[p, k, _STRAIN] = s
                     fx, fy = fx + w * s * load(b, at + k * _ROW), fy + w * s * load(b, at + k * _ROW + WIDTH)
                 for j in range(at, at + 2 * WIDTH, WIDTH):
                     slope = d0 * load(b, j) + d1 * load(b, j + _ROW) + d2 * load(b, j + 2 * _ROW)
-                    store(weighed, j + k * _ROW, w * slope)
+                    store(weighted, j + k * _ROW, w * slope)
             if not moved:
                 continue
-            s0, s1, s2 = weighed[p, 0, _STRAIN], weighed[p, 1, _STRAIN], weighed[p, 2, _STRAIN]
+            s0, s1, s2 = weighted[p, 0, _STRAIN], weighted[p, 1, _STRAIN], weighted[p, 2, _STRAIN]
             energy += 0.5 * w * (s0 * e0 + s1 * e1 + s2 * e2)
             nx, ny = load(gradients, (e * points + p) * size), load(gradients, (e * points + p) * size + nodes)
             store(pulls, 2 * p * WIDTH, w * (s0 * nx + s2 * ny))
@@ -243,21 +275,24 @@ def _respond(
         if moved:
             _put(forces, e * (size + 1), size, fx, fy, row)
             forces[e, size] = energy
+
+        # The material and geometric stiffness, two rows for each node.
         for a in range(nodes if len(tangents) else 0):
             xx = xy = yx = yy = geometric = splat(0.0)
             for at in range(0, 3 * points * _ROW, _ROW):
-                bx, by, tx, ty = pick(b, at + a), pick(b, at + WIDTH + a), load(weighed, at), load(weighed, at + WIDTH)
+                bx, by = pick(b, at + a), pick(b, at + WIDTH + a)
+                tx, ty = load(weighted, at), load(weighted, at + WIDTH)
                 xx, xy, yx, yy = xx + bx * tx, xy + bx * ty, yx + by * tx, yy + by * ty
-            for k in range(2 * points if large and not turned else 0):
+            for k in range(2 * points if large and not corotational else 0):
                 geometric = geometric + pick(gradients, e * points * size + k * nodes + a) * load(pulls, k * WIDTH)
             _put(tangents, (e * size + 2 * a) * size, size, xx + geometric, xy, row)
             _put(tangents, (e * size + 2 * a + 1) * size, size, yx, yy + geometric, row)
 
 
 @inlined
-def _put(target: Floats, at: int, size: int, along_x: Lanes, along_y: Lanes, row: Floats) -> None:
+def _put(target: Floats, at: int, size: int, along_x: Vector, along_y: Vector, row: Floats) -> None:
     """Write `size` numbers, (x, y) node by node, and none beyond."""
-    low, high = woven(along_x, along_y)
+    low, high = interleave(along_x, along_y)
     if size == WIDTH:
         store(target, at, low)
     elif size == 2 * WIDTH:
@@ -272,6 +307,7 @@ def _put(target: Floats, at: int, size: int, along_x: Lanes, along_y: Lanes, row
 
 @kernel
 def _gather(forces: Floats, dofs: Ints, force: Floats) -> float:
+    """Add the elements' forces to the global vector, and return the sum of their energies."""
     energy = 0.0
     for e in range(len(dofs)):
         for i in range(dofs.shape[1]):
