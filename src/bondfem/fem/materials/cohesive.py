@@ -7,7 +7,8 @@ import numpy as np
 from bondfem.arrays import Floats
 
 # The first two columns of every law's state. The second is the energy spent on damage.
-DAMAGE, DISSIPATED = 0, 1
+DAMAGE = 0
+DISSIPATED = 1
 
 
 class CohesiveLaw(Protocol):
@@ -26,23 +27,24 @@ class CohesiveLaw(Protocol):
 
 @runtime_checkable
 class Flowing(Protocol):
-    """A law that does not unload to the origin."""
+    """A law with plastic flow or frictional sliding, which does not unload to the origin."""
 
     @property
     def flow(self) -> Literal["plastic", "frictional"] | None: ...
 
     def permanent(self, state: Floats) -> Floats:
-        """The jump or strain that would stay, with no stress."""
+        """Return the jump or strain that would remain with no stress."""
 
     def work(self, state: Floats) -> Floats:
-        """The work spent on it so far."""
+        """Return the plastic or frictional work so far."""
 
 
 def respond_within(
     law: CohesiveLaw, jump: Floats, state: Floats, traction: Floats, tangent: Floats, trial: Floats
 ) -> None:
-    """For a law that wraps `law`, and keeps its own state in further columns, which this copies."""
+    """Call `law` for a law that wraps it. The wrapper's further columns of the state are copied unchanged."""
     own = np.ascontiguousarray(state[:, : law.state_size])
     new = np.empty_like(own)
     law.respond(jump, own, traction, tangent, new)
-    trial[:, : law.state_size], trial[:, law.state_size :] = new, state[:, law.state_size :]
+    trial[:, : law.state_size] = new
+    trial[:, law.state_size :] = state[:, law.state_size :]

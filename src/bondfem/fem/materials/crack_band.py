@@ -10,8 +10,11 @@ from bondfem.arrays import Floats
 from bondfem.fem.kernels import kernel
 from bondfem.fem.materials.cohesive import DAMAGE, CohesiveLaw, Flowing, respond_within
 
-TORN, BAND = -2, -1  # the last columns of the state
-_TRACE = 1e-9  # of the stiffness, in the tangent alone: a node between two cracked cells has nothing else
+# The last two columns of the state: whether the cell is part of a jog, and the index of its band.
+TORN = -2
+BAND = -1
+# This share of the stiffness stays in the tangent alone, since a node between two cracked cells has no other.
+_TRACE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ class Band:
 class CrackBands:
     """The crack lies along x. Peel and shear follow the law; the solid keeps its stiffness along the crack.
 
-    Where a crack steps between rows, the cells are `TORN` and keep none, nor any contact.
+    In a jog, where a crack steps between rows, the cells are `TORN` and keep none, nor any contact.
     """
 
     bands: Sequence[Band]
@@ -38,21 +41,24 @@ class CrackBands:
 
     def respond(self, strain: Floats, state: Floats, stress: Floats, tangent: Floats, trial: Floats) -> None:
         for band, at in self._members(state):
-            own, history = np.ascontiguousarray(strain[at]), np.ascontiguousarray(state[at])
-            count, solid = len(own), np.ascontiguousarray(band.stiffness, float)
+            band_strain = np.ascontiguousarray(strain[at])
+            band_state = np.ascontiguousarray(state[at])
+            stiffness = np.ascontiguousarray(band.stiffness, float)
+            count = len(band_strain)
             jump, traction = np.empty((2, count, 2))
-            slopes, new = np.empty((count, 2, 2)), np.empty_like(history)
-            _jumps(solid, band.height, own, history, jump)
-            respond_within(band.law, jump, history, traction, slopes, new)
-            stress[at], tangent[at] = _smeared(solid, band.height, own, new, traction, slopes)
-            trial[at] = new
+            law_tangent = np.empty((count, 2, 2))
+            band_trial = np.empty_like(band_state)
+            _jumps(stiffness, band.height, band_strain, band_state, jump)
+            respond_within(band.law, jump, band_state, traction, law_tangent, band_trial)
+            stress[at], tangent[at] = _smeared(stiffness, band.height, band_strain, band_trial, traction, law_tangent)
+            trial[at] = band_trial
 
     def heights(self, state: Floats) -> Floats:
-        """The energies in a state are per area of crack, so per volume they are over this."""
+        """Return each point's band height. The state's energies are per crack area; over this, they are per volume."""
         return np.array([band.height for band in self.bands])[state[:, BAND].astype(int)]
 
     def stress_across(self, stress: Floats, state: Floats) -> Floats:
-        """The stress across the width."""
+        """Return the stress across the width."""
         factors = np.array([band.stiffness[3] @ np.linalg.inv(band.stiffness[:3]) for band in self.bands])
         return (factors[state[:, BAND].astype(int)] * stress).sum(axis=1)
 
@@ -62,7 +68,8 @@ class CrackBands:
 
     def permanent(self, state: Floats) -> Floats:
         assert self._flowing
-        return np.pad(self._flowing.permanent(state), ((0, 0), (1, 0))) / self.heights(state)[:, None]
+        jump = self._flowing.permanent(state)
+        return np.pad(jump, ((0, 0), (1, 0))) / self.heights(state)[:, None]
 
     def work(self, state: Floats) -> Floats:
         assert self._flowing
@@ -74,6 +81,7 @@ class CrackBands:
         return law if isinstance(law, Flowing) else None
 
     def _members(self, state: Floats) -> list[tuple[Band, slice | np.ndarray]]:
+        """List each band with the points that belong to it."""
         if len(self.bands) == 1:
             return [(self.bands[0], slice(None))]
         return [(band, np.flatnonzero(state[:, BAND] == index)) for index, band in enumerate(self.bands)]
@@ -90,12 +98,14 @@ def _jumps(d: Floats, height: float, strain: Floats, state: Floats, jump: Floats
 def _smeared(
     d: Floats, height: float, strain: Floats, state: Floats, traction: Floats, slopes: Floats
 ) -> tuple[Floats, Floats]:
-    """The stresses and tangents of the solid `d`, from the tractions and tangents of its law."""
-    stress, tangent = np.empty((len(strain), 3)), np.empty((len(strain), 3, 3))
+    """Return the stresses and tangents of a solid of stiffness `d`, from the tractions and tangents of its law."""
+    stress = np.empty((len(strain), 3))
+    tangent = np.empty((len(strain), 3, 3))
     for p in range(len(strain)):
         whole = state[p, TORN] == 0
-        ratio, along = whole * d[0, 1] / d[1, 1], whole * (d[0, 0] - d[0, 1] ** 2 / d[1, 1])
-        bears = whole or state[p, DAMAGE] < 1
+        ratio = d[0, 1] / d[1, 1] if whole else 0.0
+        along = d[0, 0] - d[0, 1] ** 2 / d[1, 1] if whole else 0.0  # the stiffness along the crack
+        bears = 1.0 if whole or state[p, DAMAGE] < 1 else 0.0  # a failed jog has no contact
         for i in (1, 2):
             stress[p, i] = bears * traction[p, i - 1]
             for j in (1, 2):

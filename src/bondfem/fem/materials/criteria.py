@@ -11,7 +11,7 @@ Criterion = Literal["power", "bk"]
 
 
 def mixed_toughness(mix: ArrayLike, toughness: Pair, criterion: Criterion, exponent: float) -> Floats:
-    """G_c at the mix G_II / G, by the power law or by Benzeggagh and Kenane."""
+    """Return G_c at the mode mix G_II / G, by the power law or by Benzeggagh and Kenane."""
     mix = np.asarray(mix, float)
     if criterion == "bk":
         return toughness[0] + (toughness[1] - toughness[0]) * mix**exponent

@@ -7,6 +7,8 @@ import numpy as np
 from bondfem.arrays import Floats
 from bondfem.fem.materials.elastic import Elastic, Plane
 
+_SAME_PLY = 1e-9  # plies whose stiffnesses differ by less than this share differ only by rounding
+
 
 @dataclass(frozen=True)
 class Section:
@@ -18,11 +20,13 @@ class Section:
 
     @classmethod
     def stack(cls, material: Elastic, thickness: float, plane: Plane, angles: tuple[float, ...] = (0.0,)) -> "Section":
+        """Build the section of equally thick plies at these angles, from the bottom up."""
         by_angle = {angle: material.stiffness(plane, angle) for angle in set(angles)}
         plies = np.array([by_angle[angle] for angle in angles])
-        changes = np.abs(np.diff(plies, axis=0)).max(axis=(1, 2), initial=0) > 1e-9 * plies.max()
+        changes = np.abs(np.diff(plies, axis=0)).max(axis=(1, 2), initial=0) > _SAME_PLY * plies.max()
         starts = np.flatnonzero(np.r_[True, changes])
-        return cls(np.diff(np.r_[starts, len(angles)]) * thickness / len(angles), plies[starts])
+        ply_counts = np.diff(np.r_[starts, len(angles)])
+        return cls(ply_counts * thickness / len(angles), plies[starts])
 
     @property
     def thickness(self) -> float:
@@ -36,7 +40,8 @@ class Section:
     @property
     def flexural_modulus(self) -> float:
         """The modulus along x of a uniform beam that bends alike."""
-        modulus, y = 1 / self._compliance(0), self.faces
+        modulus = 1 / self._compliance(0)
+        y = self.faces
         area, first, second = (modulus @ np.diff(y**n) / n for n in (1, 2, 3))
         return float(12 * (second - first**2 / area) / self.thickness**3)
 
@@ -69,13 +74,15 @@ class Section:
         return float(self.thicknesses @ (1 / self._compliance(2)))
 
     def crack_moduli(self, layer: int) -> tuple[float, float]:
-        """K² / G in modes I and II, for a crack along x inside one layer (Sih, Paris and Irwin 1965)."""
+        """Return K² / G in modes I and II, for a crack along x inside one layer (Sih, Paris and Irwin 1965)."""
         s = np.linalg.inv(self.stiffnesses[layer, :3])
         root = np.sqrt(np.sqrt(s[1, 1] / s[0, 0]) + (2 * s[0, 1] + s[2, 2]) / (2 * s[0, 0]))
-        return float(np.sqrt(2 / (s[0, 0] * s[1, 1])) / root), float(np.sqrt(2) / (s[0, 0] * root))
+        mode_1 = np.sqrt(2 / (s[0, 0] * s[1, 1])) / root
+        mode_2 = np.sqrt(2) / (s[0, 0] * root)
+        return float(mode_1), float(mode_2)
 
     def mirrors(self, other: "Section") -> bool:
-        """Whether `other` is this section upside down."""
+        """Return whether `other` is this section upside down."""
         return (
             self.thicknesses.shape == other.thicknesses.shape
             and np.allclose(self.thicknesses, other.thicknesses[::-1], rtol=1e-6, atol=0)

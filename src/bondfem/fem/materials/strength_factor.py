@@ -1,4 +1,4 @@
-"""A cohesive law that can be made stronger point by point, so that one of several rival planes cracks."""
+"""A cohesive law that can be made stronger point by point, so that one of several competing planes cracks."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from bondfem.fem.materials.cohesive import DISSIPATED, CohesiveLaw, respond_with
 
 @dataclass(frozen=True)
 class Strengthened:
-    """The law with its jumps and tractions both larger by the share in the state's last column."""
+    """A law whose jumps and tractions are both scaled by 1 plus the strength factor in the state's last column."""
 
     law: CohesiveLaw
 
@@ -20,4 +20,5 @@ class Strengthened:
         scale = 1 + state[:, -1:]
         respond_within(self.law, jump / scale, state, traction, tangent, trial)
         traction *= scale
-        trial[:, DISSIPATED] += (trial[:, DISSIPATED] - state[:, DISSIPATED]) * (scale[:, 0] ** 2 - 1)
+        unscaled_dissipation = trial[:, DISSIPATED] - state[:, DISSIPATED]
+        trial[:, DISSIPATED] += unscaled_dissipation * (scale[:, 0] ** 2 - 1)

@@ -15,12 +15,13 @@ from bondfem.arrays import Floats, Pair
 from bondfem.fem.kernels import kernel
 from bondfem.fem.materials.criteria import Criterion, mixed_toughness
 
-_MIXES = np.linspace(0, 1, 2001)
+_MIXES = np.linspace(0, 1, 2001)  # at which the law's sizes are tabulated
+# A step's dissipation is summed over this many stretches of fixed mix, since the mix can change within the step.
 _STRETCHES = 4
 
 
 def curve_properties(curve: Floats) -> tuple[float, float, float]:
-    """Stiffness, strength and toughness of rows of (jump, traction), which begin at onset and end at no traction."""
+    """Return the stiffness, strength and toughness of rows of (jump, traction) from onset to zero traction."""
     jump, traction = np.r_[[[0, 0]], curve].T
     return float(traction[1] / jump[1]), float(traction.max()), float(np.trapezoid(traction, jump))
 
@@ -59,39 +60,46 @@ class TabularLaw:
         """The share of the way from onset to failure, and each mode's traction there over its strength."""
         shares = [(curve[:, 0] - curve[0, 0]) / np.ptp(curve[:, 0]) for curve in self.curves]
         knots = np.unique(np.concatenate(shares))
-        heights = [np.interp(knots, x, c[:, 1] / c[:, 1].max()) for x, c in zip(shares, self.curves, strict=True)]
+        heights = []
+        for share, curve in zip(shares, self.curves, strict=True):
+            traction = curve[:, 1]
+            heights.append(np.interp(knots, share, traction / traction.max()))
         return np.column_stack([knots, *heights])
 
 
 @kernel
 def _sizes(mix: float, by_mix: Floats) -> tuple[float, float, float, float, float, float]:
-    """A row of `by_mix` at this mix, and its slopes."""
+    """Return the row of `by_mix` interpolated at this mix, and then its derivatives."""
     steps = len(by_mix) - 1
     row = min(int(mix * steps), steps - 1)
-    part = mix * steps - row
+    fraction = mix * steps - row
     a, b, c = by_mix[row, 0], by_mix[row, 1], by_mix[row, 2]
     da, db, dc = by_mix[row + 1, 0] - a, by_mix[row + 1, 1] - b, by_mix[row + 1, 2] - c
-    return a + part * da, b + part * db, c + part * dc, da * steps, db * steps, dc * steps
+    return a + fraction * da, b + fraction * db, c + fraction * dc, da * steps, db * steps, dc * steps
 
 
 @kernel
 def _damage(opening: float, slip: float, k: Floats, shapes: Floats, by_mix: Floats) -> tuple[float, float, float]:
-    """The damage of a straight path to this jump, and its slopes with the opening and the slip."""
+    """Return the damage of a straight path to this jump, and its derivatives with the opening and the slip."""
     f1, f2 = k[0] * max(opening, 0.0), k[1] * slip
     ss = f1 * opening + f2 * slip
     if not ss > 0:
         return 0.0, 0.0, 0.0
-    s, mix = np.sqrt(ss), f2 * slip / ss
+    s = np.sqrt(ss)
+    mix = f2 * slip / ss
     peak, onset, length, dpeak, donset, dlength = _sizes(mix, by_mix)
     share = (s - onset) / length
     if not 0 < share < 1:
-        return 1.0 if share >= 1 else 0.0, 0.0, 0.0
+        damage = 1.0 if share >= 1 else 0.0
+        return damage, 0.0, 0.0
     row = np.searchsorted(shapes[:, 0], share) - 1
     width = shapes[row + 1, 0] - shapes[row, 0]
-    slope_1, slope_2 = (shapes[row + 1, 1] - shapes[row, 1]) / width, (shapes[row + 1, 2] - shapes[row, 2]) / width
+    slope_1 = (shapes[row + 1, 1] - shapes[row, 1]) / width
+    slope_2 = (shapes[row + 1, 2] - shapes[row, 2]) / width
     height_1 = shapes[row, 1] + slope_1 * (share - shapes[row, 0])
     height_2 = shapes[row, 2] + slope_2 * (share - shapes[row, 0])
-    height, slope = height_1 + mix * (height_2 - height_1), (slope_1 + mix * (slope_2 - slope_1)) / length
+    height = height_1 + mix * (height_2 - height_1)
+    slope = (slope_1 + mix * (slope_2 - slope_1)) / length
     by_reach = peak * (height / s - slope) / s
     by_mix_ = -(dpeak * height + peak * (height_2 - height_1 - slope * (donset + share * dlength))) / s
     return (
@@ -103,15 +111,20 @@ def _damage(opening: float, slip: float, k: Floats, shapes: Floats, by_mix: Floa
 
 @kernel
 def _dissipated(damage: float, mix: float, shapes: Floats, by_mix: Floats) -> float:
-    """Energy lost on a straight path up to this damage: the triangles between the curve and the origin."""
+    """Return the energy dissipated on a straight path up to this damage, as triangles between curve and origin."""
     peak, onset, length, _, _, _ = _sizes(mix, by_mix)
-    s0, r0, lost, left = onset, onset, 0.0, 1 - damage
+    s0, r0 = onset, onset  # a point of the curve of r = (1 − d) s against s
+    lost = 0.0
+    left = 1 - damage
     for row in range(1, len(shapes) if damage > 0 else 0):
-        s1, r1 = onset + length * shapes[row, 0], peak * (shapes[row, 1] + mix * (shapes[row, 2] - shapes[row, 1]))
-        above, below = r0 - left * s0, left * s1 - r1
-        if below >= 0 and above + below > 0:
+        s1 = onset + length * shapes[row, 0]
+        r1 = peak * (shapes[row, 1] + mix * (shapes[row, 2] - shapes[row, 1]))
+        above = r0 - left * s0
+        below = left * s1 - r1
+        if below >= 0 and above + below > 0:  # the secant of this damage crosses this segment
             return lost + (r0 * s1 - r1 * s0) / 2 * above / (above + below)
-        lost, s0, r0 = lost + (r0 * s1 - r1 * s0) / 2, s1, r1
+        lost += (r0 * s1 - r1 * s0) / 2
+        s0, r0 = s1, r1
     return lost
 
 
@@ -127,11 +140,13 @@ def _respond(
     trial: Floats,
 ) -> None:
     for i in range(len(jump)):
-        opening, slip, damage, lost = jump[i, 0], jump[i, 1], state[i, 0], state[i, 1]
+        opening, slip = jump[i, 0], jump[i, 1]
+        damage = state[i, 0]
+        lost = state[i, 1]
         reached, d1, d2 = _damage(opening, slip, k, shapes, by_mix)
         if reached <= damage:
             d1 = d2 = 0.0
-        # Along a straight line of jumps, in stretches of fixed mix.
+        # Sum the dissipation along a straight line of jumps, in stretches of fixed mix.
         for stretch in range(1, _STRETCHES + 1 if reached > damage else 0):
             to_open, to_slip = (opening - state[i, 2]) / _STRETCHES, (slip - state[i, 3]) / _STRETCHES
             x, y = state[i, 2] + stretch * to_open, state[i, 3] + stretch * to_slip
