@@ -11,20 +11,22 @@ from typing import Any
 
 import numpy as np
 
-from bondfem.arrays import Floats
+from bondfem.arrays import Flags, Floats
 
 Factor = Callable[[Floats], Floats]
 Factoriser = Callable[[Any], Factor]
 
 _LEAST_SIZE = 100_000  # below it, SuperLU is as fast
-_MOST_BORDER = 64
-_BACKWARD_ERROR = 1e-11
+_MOST_BORDER = 64  # unknowns that CHOLMOD may leave to a dense solve; each costs a back-substitution
+_ASYMMETRY = 1e-12  # a difference across the diagonal below this share of the diagonal entry is rounding
+_BACKWARD_ERROR = 1e-11  # the residual allowed in a trial solution, as a share of its forces
+_MOST_FAILURES = 2  # trial solutions that may fail in a row before a library is given up
 
 
 def superlu(matrix: Any) -> Factor:
     from scipy.sparse.linalg import splu
 
-    # The pattern is symmetric and the diagonal strong; an ordering that assumes so halves the fill.
+    # The sparsity pattern is symmetric and the diagonal strong; an ordering that assumes so halves the fill.
     options = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 1e-3, "options": {"SymmetricMode": True}}
     return splu(matrix.tocsc(), **options).solve
 
@@ -48,22 +50,16 @@ def pardiso(matrix: Any) -> Factor:
 
 
 def cholmod(matrix: Any) -> Factor:
-    """Cholesky needs a symmetric, positive matrix, so a border of the other unknowns is solved apart.
-
-    They are the multipliers, a few dofs of each to hold the body, and the dofs of unsymmetric terms.
-    """
+    """Factorise by Cholesky, which needs a symmetric, positive matrix, and solve a border of other unknowns apart."""
     import cvxopt
     import cvxopt.cholmod
     from scipy.sparse import tril
 
-    diagonal = matrix.diagonal()
-    outer, skew = diagonal <= 0, (matrix - matrix.T).tocoo()
-    for row in np.flatnonzero(outer)[:_MOST_BORDER]:
-        outer[matrix.indices[[matrix.indptr[row], matrix.indptr[row + 1] - 2]]] = True
-    outer[skew.row[np.abs(skew.data) > 1e-12 * np.abs(diagonal[skew.row])]] = True
+    outer = _border_unknowns(matrix)
     if outer.sum() > _MOST_BORDER:
         raise RuntimeError("the matrix is too far from symmetric and positive")
-    rows, border = matrix[~outer], matrix[outer]
+    rows = matrix[~outer]
+    border = matrix[outer]
     lower = tril(rows[:, ~outer].tocsc())
     inner = cvxopt.spmatrix(lower.data, lower.row.astype(int), lower.col.astype(int), lower.shape)
     factor = cvxopt.cholmod.symbolic(inner)
@@ -72,16 +68,18 @@ def cholmod(matrix: Any) -> Factor:
     except ArithmeticError as error:
         raise RuntimeError("the matrix is not positive") from error
 
-    def within(forces: Floats) -> Floats:
+    def solve_inner(forces: Floats) -> Floats:
         solved = cvxopt.matrix(forces)
         cvxopt.cholmod.solve(factor, solved)
         return np.array(solved)
 
-    responses, coupling = within(rows[:, outer].toarray()), border[:, ~outer]
+    responses = solve_inner(rows[:, outer].toarray())
+    coupling = border[:, ~outer]
     schur = border[:, outer].toarray() - coupling @ responses
 
     def solve(forces: Floats) -> Floats:
-        x, held = np.empty_like(forces), within(forces[~outer])
+        x = np.empty_like(forces)
+        held = solve_inner(forces[~outer])  # the solution with the border held at zero
         x[outer] = np.linalg.solve(schur, forces[outer] - coupling @ held)
         x[~outer] = held - responses @ x[outer]
         return x
@@ -89,10 +87,24 @@ def cholmod(matrix: Any) -> Factor:
     return solve
 
 
+def _border_unknowns(matrix: Any) -> Flags:
+    """Flag the multipliers, a few dofs of each to hold the body, and the dofs of unsymmetric terms."""
+    diagonal = matrix.diagonal()
+    border = diagonal <= 0
+    for row in np.flatnonzero(border)[:_MOST_BORDER]:
+        entries = [matrix.indptr[row], matrix.indptr[row + 1] - 2]
+        border[matrix.indices[entries]] = True
+    skew = (matrix - matrix.T).tocoo()
+    unsymmetric = np.abs(skew.data) > _ASYMMETRY * np.abs(diagonal[skew.row])
+    border[skew.row[unsymmetric]] = True
+    return border
+
+
 OPTIONAL = {"pypardiso": pardiso, "cvxopt": cholmod}  # by the package that each needs, the best first
 
 
 def best_factoriser(size: int) -> Factoriser:
+    """Return the best installed factoriser for this many unknowns, with the next best as its fallback."""
     best: Factoriser = superlu
     for package, factorise in reversed(OPTIONAL.items()):
         if size >= _LEAST_SIZE and find_spec(package):
@@ -101,17 +113,20 @@ def best_factoriser(size: int) -> Factoriser:
 
 
 class Guarded:
-    """Each factor must pass a trial solution. After two in a row that do not, the `fallback` takes over for good."""
+    """A factoriser whose factors must pass a trial solution. After repeated failures the fallback takes over."""
 
     def __init__(self, factorise: Factoriser, fallback: Factoriser = superlu) -> None:
-        self._factorise, self._fallback, self._failures = factorise, fallback, 0
+        self._factorise = factorise
+        self._fallback = fallback
+        self._failures = 0
 
     def __call__(self, matrix: Any) -> Factor:
-        if self._failures < 2:
+        if self._failures < _MOST_FAILURES:
             forces = matrix @ np.random.default_rng(0).uniform(-1, 1, (matrix.shape[0], 1))
             try:
                 factor = self._factorise(matrix)
-                if np.abs(matrix @ factor(forces) - forces).max() <= _BACKWARD_ERROR * np.abs(forces).max():
+                residual = matrix @ factor(forces) - forces
+                if np.abs(residual).max() <= _BACKWARD_ERROR * np.abs(forces).max():
                     self._failures = 0
                     return factor
             except (RuntimeError, ValueError, ImportError, OSError):

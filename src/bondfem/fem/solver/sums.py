@@ -8,8 +8,9 @@ from bondfem.fem.kernels import kernel
 
 @kernel
 def largest(values: Floats) -> float:
-    """In size. NaN if any is."""
-    size, bits = np.int64(0), values.view(np.int64)
+    """Return the largest magnitude, or NaN if any value is NaN."""
+    size = np.int64(0)
+    bits = values.view(np.int64)
     for i in range(len(bits)):  # without their signs, floats are in the order of their bits, and NaN is last
         size = max(size, bits[i] & 0x7FFFFFFFFFFFFFFF)
     return float(np.int64(size).view(np.float64))
@@ -25,7 +26,7 @@ def extrapolated(start: Floats, scale: float, before: Floats, after: Floats) -> 
 
 @kernel
 def take_step(step: Floats, unknowns: Ints, kept: float, x: Floats, change: Floats, residual: Floats) -> None:
-    """Move these unknowns, and leave this share of their residual."""
+    """Add the step to these unknowns in `x` and `change`, and leave the share `kept` of their residual."""
     for i in range(len(step)):
         unknown = np.uint64(unknowns[i])
         x[unknown] += step[i]
@@ -35,11 +36,14 @@ def take_step(step: Floats, unknowns: Ints, kept: float, x: Floats, change: Floa
 
 @kernel
 def predict(first: int, last: int, moved: Floats, jump: Floats, traction: Floats, tangent: Floats) -> None:
-    """Put `moved` into `jump`, and in its place the traction that the tangent expects there."""
-    size, step = jump.shape[1], np.zeros(3)
+    """Copy the new jumps in `moved` to `jump`, and overwrite them with the tractions that the tangent predicts."""
+    size = jump.shape[1]
+    step = np.zeros(3)
     for q in range(max(first, 0), last):
         for j in range(size):
-            step[j], jump[q, j] = moved[q, j] - jump[q, j], moved[q, j]
+            new_jump = moved[q, j]
+            step[j] = new_jump - jump[q, j]
+            jump[q, j] = new_jump
         for i in range(size):
             moved[q, i] = traction[q, i]
             for j in range(size):
@@ -48,7 +52,7 @@ def predict(first: int, last: int, moved: Floats, jump: Floats, traction: Floats
 
 @kernel
 def gaining(now: Floats, before: Floats, points: int) -> Flags:
-    """The elements with a point whose value has grown."""
+    """Flag the elements with a point whose value has grown."""
     flags = np.zeros(len(now) // points, np.bool_)
     for q in range(len(now)):
         if now[q] > before[q]:
@@ -65,17 +69,19 @@ def swept(
     start: tuple[Floats, Floats],
     now: tuple[Floats, Floats],
 ) -> float:
-    """The area between two lines of unloading. `start` and `now` are each (jump, traction)."""
+    """Return the area between two lines of unloading. `start` and `now` are each (jump, traction)."""
     area = 0.0
     for q in range(max(first, 0), last):
         for i in range(recoverable.shape[1]):
-            forward, rise = now[0][q, i] - start[0][q, i], now[1][q, i] - start[1][q, i]
+            forward = now[0][q, i] - start[0][q, i]
+            rise = now[1][q, i] - start[1][q, i]
             area += weights[q] * (start[1][q, i] * forward - recoverable[q, i] * rise)
     return area
 
 
 @kernel
 def weighed_product(weights: Floats, first: Floats, second: Floats) -> float:
+    """Return the weighted sum over the points of the dot product of `first` and `second`."""
     product = 0.0
     for i in range(first.shape[1]):
         for q in range(len(weights)):
@@ -85,7 +91,7 @@ def weighed_product(weights: Floats, first: Floats, second: Floats) -> float:
 
 @kernel
 def failed(areas: Floats, damage: Floats) -> float:
-    """The sum of `areas` (stacks, points) where `damage` (stacks, rows, points) is 1 in any row."""
+    """Return the sum of `areas` (stacks, points) where `damage` (stacks, rows, points) is 1 in any row."""
     area = 0.0
     for stack in range(damage.shape[0]):
         for point in range(damage.shape[2]):
