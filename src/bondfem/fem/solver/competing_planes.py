@@ -1,50 +1,80 @@
-"""Which of several planes, one above another, takes the crack.
+"""The choice of which of several competing crack planes, one above another, takes the crack.
 
-Planes in series carry one stress, so all would soften together and each dissipate the toughness. That state is
-unstable, but Newton converges to it. So in each stack of elements one leads, and the rest are made stronger.
+Planes in series carry the same stress, so all would soften together and each would dissipate the toughness. That
+state is unstable, but Newton converges to it. So one row leads in each stack of elements, and the others are made
+stronger. A jog is a place where the crack steps from one row to another.
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from bondfem.arrays import Flags, Floats, Ints
 
-_MARGIN = 0.2  # by which another row's stress must be higher to start a crack there; also the handicap where two meet
-_HANDICAP = 1.0  # elsewhere; the iterations overshoot the leader's strength by more than the margin
-_NEAR_ONSET = 0.5  # the criticality from which a new crack's row is chosen
-_REACH = 5  # stacks on each side, among which a new crack's stack has the highest stress
+# Another row's stress must be higher by this share to start a crack there, so that cracks do not hop between rows.
+# The elements of a jog are stronger by the same share.
+_MARGIN = 0.2
+# The margin at the ends of a layer, where the most stressed row is set by the corner and not by chance.
+_END_MARGIN = 0.01
+# Other rows that do not lead are stronger by this share, since iterations overshoot by more than the margin.
+_EXTRA_STRENGTH = 1.0
+# A new crack's row is chosen only from this criticality on, so that lightly stressed peaks choose none...
+_NEAR_ONSET = 0.5
+# ...or from this share of the highest criticality, while the whole layer is far from onset.
+_NEAR_HIGHEST = 0.9
+# A new crack's stack must have the highest stress within this many stacks on each side, so each peak starts only one.
+_NEIGHBOURHOOD = 5
+# Criticality is lowered by this share for each row from the middle, so that rounding does not choose among equal rows.
+_TIE_BREAK = 1e-4
+# The middle is shifted by this part of a row, which breaks the tie between the two middle rows of an even number.
+_MIDDLE_SHIFT = 0.1
 
 
-def leaders(damage: Floats, criticality: Floats) -> Ints:
-    """The leading row of each stack, from each element's means, as (stacks, rows). Criticality is 1 at onset.
+def leading_rows(damage: Floats, criticality: Floats) -> Ints:
+    """Return the leading row of each stack.
 
+    Both arguments are means over each element, with shape (stacks, rows). The criticality is 1 at onset.
     A crack keeps to its row. A new one starts where the stress peaks, in another row if that is clearly more stressed.
     """
-    stacks, rows = np.arange(len(damage)), np.arange(damage.shape[1])
-    criticality = criticality * (1 - 1e-4 * np.abs(rows - rows.mean() + 0.1))  # of equal rows, the middle one
-    owned, highest = damage.max(axis=1) > 0, criticality.max(axis=1)
-    own = np.where(owned, damage.argmax(axis=1), criticality.argmax(axis=1))
-    rank = np.where(owned, np.inf, highest)
-    around = np.lib.stride_tricks.sliding_window_view(np.pad(rank, _REACH), 2 * _REACH + 1).max(axis=1)
-    cracks = owned if owned.any() else stacks == highest.argmax()
-    inherited = criticality[stacks, _nearest(own, cracks)]
-    margin = np.where(np.isin(stacks, stacks[[0, -1]]), 0.01, _MARGIN)  # a corner's row is no accident
-    starting = (rank >= around) & (rank >= min(_NEAR_ONSET, 0.9 * highest.max())) & (highest > (1 + margin) * inherited)
-    return _nearest(own, cracks | starting)
+    stacks = np.arange(len(damage))
+    rows = np.arange(damage.shape[1])
+    criticality = criticality * (1 - _TIE_BREAK * np.abs(rows - rows.mean() + _MIDDLE_SHIFT))
+    damaged = damage.max(axis=1) > 0
+    highest = criticality.max(axis=1)
+    preferred_row = np.where(damaged, damage.argmax(axis=1), criticality.argmax(axis=1))
+    cracks = damaged if damaged.any() else stacks == highest.argmax()
+
+    rank = np.where(damaged, np.inf, highest)
+    highest_nearby = sliding_window_view(np.pad(rank, _NEIGHBOURHOOD), 2 * _NEIGHBOURHOOD + 1).max(axis=1)
+    at_peak = rank >= highest_nearby
+    near_onset = rank >= min(_NEAR_ONSET, _NEAR_HIGHEST * highest.max())
+
+    in_nearest_crack_row = criticality[stacks, _nearest(preferred_row, cracks)]
+    margin = np.where(np.isin(stacks, stacks[[0, -1]]), _END_MARGIN, _MARGIN)
+    clearly_higher = highest > (1 + margin) * in_nearest_crack_row
+
+    new_cracks = at_peak & near_onset & clearly_higher
+    return _nearest(preferred_row, cracks | new_cracks)
 
 
 def _nearest(rows: Ints, known: Flags) -> Ints:
-    """For each stack, the row of the nearest known one."""
+    """Return, for each stack, the row of the nearest stack whose row is known."""
     places = np.flatnonzero(known)
-    return rows[places[np.searchsorted((places[1:] + places[:-1]) / 2, np.arange(len(rows)))]]
+    midpoints = (places[1:] + places[:-1]) / 2
+    nearest = places[np.searchsorted(midpoints, np.arange(len(rows)))]
+    return rows[nearest]
 
 
-def risers(leader: Ints, rows: int) -> Flags:
-    """The elements (stacks, rows) that must break for a crack to pass from its row to the next stack's."""
-    near = np.lib.stride_tricks.sliding_window_view(np.pad(leader, 1, "edge"), 3)
-    low, high, row = near.min(axis=1)[:, None], near.max(axis=1)[:, None], np.arange(rows)
+def jogs(leader: Ints, rows: int) -> Flags:
+    """Flag the elements (stacks, rows) that must break for a crack to pass from its row to the next stack's."""
+    neighbours = sliding_window_view(np.pad(leader, 1, "edge"), 3)
+    low = neighbours.min(axis=1)[:, None]
+    high = neighbours.max(axis=1)[:, None]
+    row = np.arange(rows)
     return (low < high) & (row >= low) & (row <= high)
 
 
-def handicaps(leader: Ints, rows: int) -> Floats:
-    """By what share each element (stacks, rows) is stronger than its law."""
-    return np.where(risers(leader, rows), _MARGIN, _HANDICAP) * (np.arange(rows) != leader[:, None])
+def strength_factors(leader: Ints, rows: int) -> Floats:
+    """Return the share by which each element (stacks, rows) is stronger than its law. It is 0 in the leading row."""
+    leads = np.arange(rows) == leader[:, None]
+    extra_strength = np.where(jogs(leader, rows), _MARGIN, _EXTRA_STRENGTH)
+    return np.where(leads, 0.0, extra_strength)

@@ -1,4 +1,4 @@
-"""Equilibrium of a model that takes no damage, so that the way there does not matter."""
+"""Equilibrium of a model that takes no damage, so that its solution does not depend on the load path."""
 
 from collections.abc import Callable
 
@@ -11,11 +11,12 @@ from bondfem.fem.solver.newton import Control, Newton, Stalled
 from bondfem.fem.solver.state import State
 
 _PATIENCE = 12  # contact may take many iterations to find its extent
-_SHORTEST_STEP = 1 / 64
+_SHORTEST_STEP = 1 / 64  # as a share of the way; halving stops here, and the solution has stalled
+_STEP_GROWTH = 1.5  # after a step that converged; less than doubling, which would return to a size that just failed
 
 
 class ElasticSolver:
-    """Each solution starts from the one before."""
+    """Solves for a given load or displacement. Each solution starts from the one before."""
 
     def __init__(self, model: Model, poll: Callable[[], None] = lambda: None) -> None:
         self.assembly = Assembly(model)
@@ -29,29 +30,44 @@ class ElasticSolver:
         return not (self.assembly.model.large_rotations or self._preload)
 
     def solve(self, control: Control, guess: Floats | None = None) -> State:
-        """`guess` is a displacement (nodes, 2) near the solution. Raises Stalled."""
+        """Return the equilibrium state, or raise Stalled. `guess` is a displacement (nodes, 2) near the solution."""
         if guess is not None:
             x = self.assembly.zeros()
             x[self.assembly.unknown] = guess.ravel()
             x[-1] = 0
-            if state := self._step(control, x):
+            state = self._step(control, x)
+            if state:
                 return state
-        start, done, step = getattr(self._last, control.kind), 0.0, 1.0
+        start = getattr(self._last, control.kind)
+        done = 0.0
+        step = 1.0
         while done < 1:
             share = min(done + step, 1.0)
-            value, reached = start + share * (control.value - start), getattr(self._last, control.kind)
+            value = start + share * (control.value - start)
+            reached = getattr(self._last, control.kind)
             scale = value / reached if self.proportional and reached else 1.0
             if self._step(Control(control.kind, value), scale * self._last.x):
-                done, step = share, 1.5 * step
-            elif (step := step / 2) < _SHORTEST_STEP:
-                raise Stalled(f"no equilibrium was found beyond {self._last.load:.4g} N")
+                done = share
+                step *= _STEP_GROWTH
+            else:
+                step /= 2
+                if step < _SHORTEST_STEP:
+                    raise Stalled(f"no equilibrium was found beyond {self._last.load:.4g} N")
         return self._last
 
     def potential_energy(self, state: State) -> float:
-        """Strain energy less the work of the loads. Summed by cell, it keeps the digits that a difference needs."""
-        assembly, unused = self.assembly, (self.assembly.zeros(), np.empty((0, 0, 0)))
-        bulk = sum(s.respond(state.x, d, *unused) for s, d in zip(assembly.solids, assembly.solid_dofs, strict=True))
-        bond = sum(part.strain_energy(values) for part, values in zip(assembly.blocks, state.blocks, strict=True))
+        """Return the strain energy less the work of the loads.
+
+        The energy is summed cell by cell, which keeps the digits that a difference of two such energies needs.
+        """
+        assembly = self.assembly
+        unused_force = assembly.zeros()
+        no_tangents = np.empty((0, 0, 0))
+        bulk = sum(
+            solids.respond(state.x, dofs, unused_force, no_tangents)
+            for solids, dofs in zip(assembly.solids, assembly.solid_dofs, strict=True)
+        )
+        bond = sum(block.strain_energy(values) for block, values in zip(assembly.blocks, state.blocks, strict=True))
         return float(bulk + bond - state.load * state.displacement - assembly.dead_load @ state.x)
 
     def _step(self, control: Control, x: Floats) -> State | None:
