@@ -15,10 +15,28 @@ from bondfem.fem.solver.state import State, Trial
 from bondfem.fem.solver.strip import StripSolver
 from bondfem.fem.solver.updating import UpdatingSolver
 
-_TOLERANCE = 1e-6  # the largest nodal force out of balance, over the load
-_SWEEPS = 20
-_ROUNDING = 20 * np.finfo(float).eps
-_DISSIPATION_TOLERANCE = 0.2  # it only sets the size of a step
+# Convergence.
+_TOLERANCE = 1e-6  # the largest nodal force out of balance, as a share of the load
+_ROUNDING = 20 * np.finfo(float).eps  # times stiffness and displacement: a residual that no iteration can remove
+_WINDOW_MARGIN = 0.5  # the window converges further than needed, so that the check on the whole model then passes
+_DISSIPATION_TOLERANCE = 0.2  # loose, because a prescribed dissipation only sets the size of a step
+_LOAD_TOLERANCE = 1e-3  # of the force tolerance, so that a guess in equilibrium at another load does not pass
+_DISPLACEMENT_TOLERANCE = 1e-9  # of the displacement; that control is linear, so only rounding is allowed for
+
+# Giving up. The patience is the number of iterations that may pass without a new least error.
+_DEFAULT_PATIENCE = 5
+_MOST_PATIENCES = 5  # bounds the iterations of a search that keeps improving, but too slowly
+_SNAP_PATIENCES = 2  # the error rises while a point snaps, so such a search waits longer
+
+# Cycles, which show as an error that repeats.
+_SHORT_CYCLE = 6  # the latest errors, among which a snapping point repeats one roughly...
+_SHORT_CYCLE_MATCH = 0.02  # ...to within this share
+_LONG_CYCLE = 50  # the errors among which contact can repeat one...
+_LONG_CYCLE_MATCH = 1e-4  # ...which must match closely, or chance would give false cycles
+_CYCLE_DAMPING = 0.5  # the share of a correction that is taken if a cycle goes on after points were let snap
+
+_SECANT_ITERATIONS = 20  # under "opening" control, before Newton takes over; they are slow but cannot diverge
+_RELOAD = 1e-4  # an iterate with no point loading goes back to this share beyond the step's starting displacement
 
 
 class Stalled(Exception):
@@ -30,7 +48,7 @@ class Control:
     """What a step prescribes: the displacement or the load reached, or the energy dissipated on the way.
 
     "damage" is that energy less the plastic work. "opening" is the work of the present tractions on the points that
-    have taken damage `since` an earlier state. It starts with secant sweeps, which are slow but cannot diverge.
+    have taken damage `since` an earlier state. It starts with secant iterations, which are slow but cannot diverge.
     """
 
     kind: Literal["displacement", "load", "dissipation", "damage", "opening"]
@@ -44,7 +62,7 @@ class Control:
 
 @dataclass
 class _Search:
-    """One call of Newton.solve."""
+    """The working values of one call of `Newton.solve`."""
 
     control: Control
     x: Floats
@@ -53,7 +71,7 @@ class _Search:
     displacement: float = 0.0
     noise: float = 0.0  # the force that rounding leaves
     snapping: bool = False
-    sweeps: int = 0
+    secant_iterations: int = 0
     errors: list[float] = field(default_factory=list)
 
     @property
@@ -67,56 +85,71 @@ class _Search:
     @property
     def hopeless(self) -> bool:
         """Whether the last `patience` iterations all failed to better the error."""
-        made = self.errors[1:]  # the guess's own error says little
-        since_best = len(made) - 1 - made.index(min(made)) if made else 0
-        return len(made) >= 5 * self.patience or since_best >= self.patience * (2 if self.snapping else 1)
+        errors = self.errors[1:]  # the guess's own error says little
+        if len(errors) >= _MOST_PATIENCES * self.patience:
+            return True
+        since_best = len(errors) - 1 - errors.index(min(errors)) if errors else 0
+        patience = _SNAP_PATIENCES * self.patience if self.snapping else self.patience
+        return since_best >= patience
 
     @property
     def cycling(self) -> bool:
         """Whether the error is one that has just been seen, or exactly one of a longer cycle, as contact can make."""
         last = self.errors[-1]
-        lately = any(abs(last - earlier) < 0.02 * last for earlier in self.errors[-6:-1])
-        return lately or any(abs(last - earlier) < 1e-4 * last for earlier in self.errors[-50:-6])
+        recent = self.errors[-_SHORT_CYCLE:-1]
+        if any(abs(last - error) < _SHORT_CYCLE_MATCH * last for error in recent):
+            return True
+        older = self.errors[-_LONG_CYCLE:-_SHORT_CYCLE]
+        return any(abs(last - error) < _LONG_CYCLE_MATCH * last for error in older)
 
 
 def linear_solver(assembly: Assembly) -> LinearSolver:
+    """Return the strip solver if the mesh is a strip of element columns, and otherwise the general one."""
     if assembly.columns is not None:
         return StripSolver(assembly, assembly.columns)
     return UpdatingSolver(assembly)
 
 
 class Newton:
-    """Finds states and commits none: the caller accepts a state by starting the next step from it.
+    """Finds equilibrium states. It commits none: the caller accepts a state by starting the next step from it.
 
-    With small rotations only the model's parts are nonlinear. The iterations then stay inside the linear solver's
-    window, and end with a check of equilibrium on the whole model.
+    With small rotations only the nonlinear element blocks change their tangents. The iterations then stay inside the
+    linear solver's window, and end with a check of equilibrium on the whole model.
     """
 
     def __init__(
         self, assembly: Assembly, linear: LinearSolver | None = None, poll: Callable[[], None] = lambda: None
     ) -> None:
         """`poll` is called at every iteration, and may raise to interrupt."""
-        self.assembly, self.iterations = assembly, 0
-        self._linear, self._poll = linear or linear_solver(assembly), poll
+        self.assembly = assembly
+        self.iterations = 0
+        self._linear = linear or linear_solver(assembly)
+        self._poll = poll
         self._trial = Trial(assembly)
-        self.rest, self._change = self._trial.start, assembly.zeros()
+        self.rest = self._trial.start
+        self._change = assembly.zeros()
         self._everywhere = Window.everywhere(assembly)
         # The elements whose stored tangent is not that of unloading.
-        self._softening = [np.zeros(len(part.nodes), bool) for part in assembly.blocks]
+        self._softening = [np.zeros(len(block.nodes), bool) for block in assembly.blocks]
         self._trial.evaluate(self.rest.x, self._everywhere)
         self._trial.renew_tangents(self.rest.x, self._everywhere)
         self._stiffest = assembly.largest_entry()
 
     def solve(
-        self, start: State, guess: Floats, control: Control, least_load: float = 0.0, patience: int = 5
+        self, start: State, guess: Floats, control: Control, least_load: float = 0.0, patience: int = _DEFAULT_PATIENCE
     ) -> State | None:
-        """The state that follows `start`, or None. Forces are judged against the load, or `least_load`."""
-        assembly, trial = self.assembly, self._trial
+        """Return the equilibrium state that follows `start`, or None if the iterations fail.
+
+        Residual forces are judged against the load, or against `least_load` if that is larger.
+        """
+        assembly = self.assembly
+        trial = self._trial
         trial.begin(start, with_plastic=control.kind != "damage")
         if control.since:
             trial.measure_opening(control.since)
         search = _Search(control, guess.copy(), least_load, patience)
-        x, change = search.x, self._change
+        x = search.x
+        change = self._change
         with np.errstate(all="ignore"):
             while True:
                 residual, energy, search.displacement = assembly.bulk_forces(x)
@@ -134,23 +167,27 @@ class Newton:
                 self._linear.recover(change, x)
 
     def _iterate(self, search: _Search, window: Window, residual: Floats, change: Floats) -> bool:
-        """Move the window's unknowns towards equilibrium, summing the moves in `change`. False on failure."""
-        trial, x, unknowns = self._trial, search.x, window.unknowns
+        """Move the window's unknowns towards equilibrium, and sum the moves in `change`. Return False on failure."""
+        trial = self._trial
+        x = search.x
+        unknowns = window.unknowns
         free = unknowns[: self.assembly.free - self.assembly.size]
         error = sums.largest(residual[free])
         while True:
             self._poll()
             self.iterations += 1
-            sweeping = search.control.kind == "opening" and search.sweeps < _SWEEPS
-            if sweeping:
-                search.sweeps += 1
+            use_secants = search.control.kind == "opening" and search.secant_iterations < _SECANT_ITERATIONS
+            if use_secants:
+                search.secant_iterations += 1
                 trial.take_secants(window)
             else:
                 search.errors.append(error)
-            for flags, span, now in zip(self._softening, window.spans, trial.dissipating(window), strict=True):
-                flags[span] = now
+            for softening, span, dissipating in zip(
+                self._softening, window.spans, trial.dissipating(window), strict=True
+            ):
+                softening[span] = dissipating
             trial.renew_tangents(x, window)
-            damping = 1.0 if sweeping else self._break_cycle(search, window)
+            damping = 1.0 if use_secants else self._break_cycle(search, window)
             correction, response = self._linear.solve(residual)
             advance = self._advance(search, window, correction, response)
             step = damping * correction + damping * advance * response
@@ -162,46 +199,47 @@ class Newton:
                 return True
             trial.move(x, window, residual)
             error = sums.largest(residual[free])
-            if error <= 0.5 * search.tolerance and self._obeys(search, window):
+            if error <= _WINDOW_MARGIN * search.tolerance and self._obeys(search, window):
                 return True
 
     def _break_cycle(self, search: _Search, window: Window) -> float:
-        """Returns the share of the next correction to take.
+        """Let points snap if the iterations cycle, and return the share of the next correction to take.
 
         Newton cycles where a single point softens faster than its surroundings can follow. That point has to
         snap, so from then on it keeps the damage that it reaches. The energy lost shows in the step's balance.
         """
-        damping = 0.5 if search.snapping and search.cycling else 1.0
+        damping = _CYCLE_DAMPING if search.snapping and search.cycling else 1.0
         search.snapping |= search.cycling and search.control.kind != "load"
         if search.snapping:
             self._trial.keep_softening(window)
             if search.control.on_energy:
-                search.control = replace(search.control, value=max(search.control.value, self._trial.release(window)))
+                energy = max(search.control.value, self._trial.release(window))
+                search.control = replace(search.control, value=energy)
         return damping
 
     def _advance(self, search: _Search, window: Window, correction: Floats, response: Floats) -> float:
-        """The change of displacement that meets the control, to first order."""
+        """Return the change of displacement that meets the control, to first order."""
         control = search.control
         if control.kind == "displacement":
             return control.value - search.displacement
         if control.kind == "load":
             return (control.value - search.load - correction[-1]) / response[-1]
         slope = self._trial.release_slope(search.x, window)
-        advance = (control.value - self._trial.release(window) - float(slope @ correction)) / np.float64(
-            slope @ response
-        )
+        shortfall = control.value - self._trial.release(window) - float(slope @ correction)
+        advance = shortfall / np.float64(slope @ response)  # numpy's division does not raise at zero
         start = self._trial.start.displacement
         if abs(advance) < abs(start):
             return advance
         # Every point is unloading, so the dissipation has no slope. Go back to where some are loading.
         search.snapping = True
-        return start * (1 + 1e-4) - search.displacement
+        return start * (1 + _RELOAD) - search.displacement
 
     def _obeys(self, search: _Search, window: Window) -> bool:
+        """Return whether the present iterate has the value that the control prescribes."""
         control = search.control
         if control.on_energy:
             return abs(self._trial.release(window) / control.value - 1) < _DISSIPATION_TOLERANCE
         if control.kind == "load":
-            return abs(search.load - control.value) <= 1e-3 * search.tolerance
+            return abs(search.load - control.value) <= _LOAD_TOLERANCE * search.tolerance
         scale = max(abs(control.value), abs(self._trial.start.displacement))
-        return abs(search.displacement - control.value) <= 1e-9 * scale
+        return abs(search.displacement - control.value) <= _DISPLACEMENT_TOLERANCE * scale
