@@ -80,19 +80,19 @@ class NonlinearBlock:
         """Return the area of the bond that has cracked through, in whichever row."""
         return sums.failed(self._bonded_areas, self._stacked(history[:, DAMAGE]))
 
-    def whole_risers(self, values: PointValues) -> Flags:
+    def intact_jogs(self, values: PointValues) -> Flags:
         """Flag the points that have not failed in the jogs, the cells where two cracks meet in different rows."""
         if not isinstance(self.law, CrackBands):
             return np.zeros(len(values.history), bool)
         return (values.history[:, TORN] > 0) & (values.history[:, DAMAGE] < 1)
 
-    def without_risers(self, values: PointValues, left: float = 0.0) -> PointValues:
+    def with_jogs_broken(self, values: PointValues, left: float = 0.0) -> PointValues:
         """Return the values with the jogs broken and their energy dissipated.
 
         The jogs keep the share `left` of their stiffness.
         """
         history = values.history.copy()
-        breaking = self.whole_risers(values)
+        breaking = self.intact_jogs(values)
         stored = 0.5 * (values.jump * values.traction).sum(axis=1) * self.measure / self.areas
         history[breaking, DAMAGE] = 1 - left * (1 - history[breaking, DAMAGE])
         history[breaking, DISSIPATED] += stored[breaking]
@@ -102,7 +102,7 @@ class NonlinearBlock:
         """Return whether a cell of a jog is nearly squeezed flat along the crack."""
         if not isinstance(self.law, CrackBands):
             return False
-        strain_along = values.jump[self.whole_risers(values), 0]
+        strain_along = values.jump[self.intact_jogs(values), 0]
         return bool((strain_along < _CRUSHING_STRAIN).any())
 
     def spent(self, history: Floats) -> Floats:

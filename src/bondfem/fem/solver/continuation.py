@@ -126,11 +126,13 @@ class Continuation:
     def _break_risers(self, leg: Leg) -> bool:
         """Fail the cells where two cracks meet, which can hold up the path. True if it can then go on."""
         now = self.path.now
-        if not any(part.whole_risers(own).any() for part, own in zip(self._parts, now.blocks, strict=True)):
+        if not any(part.intact_jogs(own).any() for part, own in zip(self._parts, now.blocks, strict=True)):
             return False
         control, state = Control("displacement", now.displacement), now
         for left in (*0.5 ** np.arange(1, 7), 0.0):  # Newton could not take it all at once
-            weakened = tuple(part.without_risers(own, left) for part, own in zip(self._parts, now.blocks, strict=True))
+            weakened = tuple(
+                part.with_jogs_broken(own, left) for part, own in zip(self._parts, now.blocks, strict=True)
+            )
             found = self._newton.solve(replace(now, blocks=weakened), state.x, control, self.path.least_load, 8)
             state = found or state
         if found is None:
@@ -154,7 +156,10 @@ class Continuation:
             return False
         if now.load < _SLIVER * self.path.highest_load:
             bonds = zip(self._bonds, self.path.now.blocks, strict=False)
-            if sum(part.failed_area(part.without_risers(values).history) for part, values in bonds) >= self.bonded_area:
+            if (
+                sum(part.failed_area(part.with_jogs_broken(values).history) for part, values in bonds)
+                >= self.bonded_area
+            ):
                 return True
         return now.load < min(before.load, _SEPARATED * self.path.highest_load)
 
@@ -175,7 +180,7 @@ class Continuation:
         now, (before, after) = self.path.now, self._steps.direction
         if now.failed_area >= self.bonded_area and now.load < _SEPARATED * self.path.highest_load:
             return
-        start = replace(now, blocks=tuple(map(NonlinearBlock.without_risers, self._parts, now.blocks)))
+        start = replace(now, blocks=tuple(map(NonlinearBlock.with_jogs_broken, self._parts, now.blocks)))
         guess = now.x + 2 * max(now.load / (before.load - after.load), 0) * (after.x - before.x)
         for share, x in ((0.003, guess), (0.03, guess), (0.03, now.x)):
             control = Control(
