@@ -179,6 +179,28 @@ def test_swapped_columns_and_wrong_units_warn(tmp_path):
     assert warned(reduce_one(DCB, metres), "unlike any bond's")
 
 
+def test_each_warning_has_its_code_and_summaries_hold_plain_text():
+    rising = dcb_curve(lambda growth: 0.3 + growth / 100)
+    spiked = bare(dcb_curve())
+    spiked["load"][150] = 900
+    result = reduce(DCB.replace(bond=bf.Bond(strength=(20, 30), toughness=(500, 1200))), rising, spiked)
+    summary = result.summary
+    assert result.warning_codes == summary["warning_codes"] == ["unit_check", "no_plateau", "spikes_removed"]
+    assert [each["warning_codes"] for each in summary["specimens"]] == [["no_plateau"], ["spikes_removed"]]
+    assert summary["warnings"][2] == "curve 2: " + summary["specimens"][1]["warnings"][0]
+    assert {type(text) for text in summary["warnings"] + summary["specimens"][0]["warnings"]} == {str}
+
+
+def test_swapped_columns_are_told_by_their_code_and_not_their_words(tmp_path, monkeypatch):
+    monkeypatch.setattr("bondfem.lab.ordering.SWAPPED", "Other words")
+    curve = dcb_curve(shear=True)
+    turned = {"displacement": curve["load"], "load": curve["displacement"]}
+    named = reduce_one(DCB, write_curve(tmp_path / "a.csv", turned))
+    unnamed = reduce_one(DCB, write_curve(tmp_path / "b.csv", turned, ""))
+    assert named["warning_codes"][:2] == ["columns_look_swapped", "stiffness_mismatch"]
+    assert unnamed["warning_codes"] == ["columns_exchanged"]
+
+
 def test_specimens_with_their_own_dimensions(tmp_path):
     for name, toughness, width, crack in (("a", 0.4, 15.5, 45), ("b", 0.5, 25.4, 50), ("c", 0.6, 20, 56)):
         write_curve(tmp_path / f"{name}.csv", dcb_curve(toughness, crack=crack, width=width, shear=True))

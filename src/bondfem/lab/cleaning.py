@@ -7,7 +7,6 @@ import numpy as np
 from bondfem.arrays import Flags, Floats, Ints, Pair
 from bondfem.errors import InputError
 from bondfem.lab.options import Options
-from bondfem.lab.ordering import SWAPPED
 from bondfem.lab.reading import Record
 from bondfem.lab.signals import binned, noise, smoothed, steadied
 
@@ -79,7 +78,8 @@ def _loading(record: Record) -> Flags:
     left = np.repeat(load[starts], lengths)
     above = (behind > 0.3 * np.ptp(travel)) & (load > 1.1 * left + 0.05 * load.max()) & (left > 0.02 * load.max())
     above |= (behind > 0.3 * np.ptp(travel)) & (load > 0.5 * load.max()) & (left <= 0.02 * load.max())
-    if above.sum() > 1 and not any(text.startswith(SWAPPED) for text in record.warnings):
+    look_swapped = any(warning.code == "columns_look_swapped" for warning in record.warnings)
+    if above.sum() > 1 and not look_swapped:
         line = record.lines[starts[np.searchsorted(starts, above.argmax()) - 1] + 1]
         raise InputError(f"{record.name}, line {line}: another curve seems to begin here; give each a file of its own")
     brief = record.displacement < travel - max(0.05 * np.ptp(travel), 6 * noise(record.displacement))  # a row or two
@@ -124,5 +124,5 @@ def _slope_bounds(displacement: Floats, load: Floats, noises: Pair) -> Pair:
     variance = max(
         ((y - slope * x) ** 2).sum() / (len(x) - 2), ((slope * noises[0]) ** 2 + noises[1] ** 2) * len(x) / len(load)
     )
-    doubt = 5 * np.sqrt(variance / (x @ x) + (1e-6 * slope) ** 2 / len(load))
-    return float(slope - doubt), float(slope + doubt)
+    margin = 5 * np.sqrt(variance / (x @ x) + (1e-6 * slope) ** 2 / len(load))
+    return float(slope - margin), float(slope + margin)

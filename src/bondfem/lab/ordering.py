@@ -9,6 +9,7 @@ from bondfem.errors import InputError
 from bondfem.lab.headings import DISPLACEMENT, LOAD
 from bondfem.lab.reading import Record
 from bondfem.lab.signals import noise, smoothed, spikes, steadied
+from bondfem.notices import Notice
 
 SWAPPED = "The load and displacement columns look swapped"
 
@@ -20,7 +21,8 @@ def ordered(record: Record) -> Record:
             raise InputError(f"{record.name}: the {name} never changes; choose another column with --{name}")
     displacement, load = np.abs(record.displacement), np.abs(record.load)
     if np.abs(np.diff(displacement)).sum() > max(len(load) / 8, 4) * np.ptp(displacement) > 0:
-        record = _noted(_rows(record, np.argsort(displacement)), "The rows are in no order, so they were sorted.")
+        warning = Notice("rows_sorted", "The rows are in no order, so they were sorted.")
+        record = _noted(_rows(record, np.argsort(displacement)), warning)
     elif load[0] > 0.25 * load.max() and load[-1] < 0.1 * load.max() and displacement[-1] < 0.2 * displacement[0]:
         record = _rows(record, np.arange(len(load))[::-1])
     stray = spikes(record.displacement) | spikes(record.load)
@@ -28,7 +30,7 @@ def ordered(record: Record) -> Record:
     stray &= (displacement >= steadied(displacement)) | (load >= steadied(load))  # else it is the foot of a loop
     if stray.any():
         text = f"Readings far from their neighbours are left out: {stray.sum():,}, from line {record.lines[stray][0]}."
-        record = _noted(_rows(record, np.flatnonzero(~stray)), text)
+        record = _noted(_rows(record, np.flatnonzero(~stray)), Notice("spikes_removed", text))
 
     top = np.abs(record.load).argmax()
     travel = record.displacement[top] - record.displacement[0]
@@ -38,9 +40,8 @@ def ordered(record: Record) -> Record:
     if not _look_swapped(record.displacement, record.load):
         return record
     if record.named:
-        return _noted(
-            record, f"{SWAPPED}: the displacement falls while the load goes on rising. Check --load and --displacement."
-        )
+        text = f"{SWAPPED}: the displacement falls while the load goes on rising. Check --load and --displacement."
+        return _noted(record, Notice("columns_look_swapped", text))
     return _swapped(record)
 
 
@@ -58,7 +59,8 @@ def _swapped(record: Record) -> Record:
     turned = replace(
         record, displacement=record.load, load=record.displacement, columns=columns | exchanged, named=True
     )
-    return _noted(turned, "The columns have no known names and look swapped, so the first is taken as the load.")
+    text = "The columns have no known names and look swapped, so the first is taken as the load."
+    return _noted(turned, Notice("columns_exchanged", text))
 
 
 def _look_swapped(displacement: Floats, load: Floats) -> bool:
@@ -76,5 +78,5 @@ def _rows(record: Record, rows: Ints) -> Record:
     return replace(record, **{name: getattr(record, name)[rows] for name in ("lines", "displacement", "load", "crack")})
 
 
-def _noted(record: Record, warning: str) -> Record:
+def _noted(record: Record, warning: Notice) -> Record:
     return replace(record, warnings=(*record.warnings, warning))

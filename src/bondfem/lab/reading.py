@@ -15,6 +15,7 @@ from bondfem.lab.layout import LEAST_ROWS, Layout, find_table, take_columns
 from bondfem.lab.numbers import decimal_marks, read_numbers
 from bondfem.lab.options import Options, flag
 from bondfem.lab.sheets import open_sheets
+from bondfem.notices import Notice
 
 _MOST_UNREADABLE = 0.1
 _LARGEST = 1e12
@@ -31,7 +32,7 @@ class Record:
     crack: Floats
     columns: dict[str, dict[str, Any]] = field(default_factory=dict)  # which were taken, as in the summary
     named: bool = True  # false if only their order tells the displacement from the load
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     path: Path | None = None
 
 
@@ -80,7 +81,7 @@ def _record(path: Path, sheet: str, show_sheet: bool, table: Layout, options: Op
     marks = [decimal_marks(column) for column in cells]
     elsewhere = set().union(*marks) or decimal_marks([cell for column in table.sample for cell in column])
     values, taken = {CRACK: np.full(len(lines), np.nan)}, {}
-    warnings: list[str] = []
+    warnings: list[Notice] = []
     for (quantity, column), texts, own in zip(chosen.items(), cells, marks, strict=True):
         decimal = {options.decimal} if options.decimal else own or elsewhere
         if not decimal and (row := next((row for row, text in enumerate(texts) if "," in text), None)) is not None:
@@ -106,7 +107,7 @@ def _record(path: Path, sheet: str, show_sheet: bool, table: Layout, options: Op
     return Record(name, kept, displacement, load, crack, taken, not unnamed, tuple(warnings), path)
 
 
-def _unreadable(numbers: Floats, texts: list[str], lines: list[int], quantity: str, where: str) -> list[str]:
+def _unreadable(numbers: Floats, texts: list[str], lines: list[int], quantity: str, where: str) -> list[Notice]:
     """A few bad cells are left out with a warning. A crack column may mark its gaps in any way."""
     bad = [row for row in np.flatnonzero(np.isnan(numbers)) if texts[row]]
     if quantity == CRACK:
@@ -118,11 +119,12 @@ def _unreadable(numbers: Floats, texts: list[str], lines: list[int], quantity: s
         raise InputError(
             f"{where}, {first}, nor are {len(bad) - 1:,} more; mend them, or choose a column with {flag(quantity)}"
         )
-    return [f"At {first}, so it is left out" + (f", with {len(bad) - 1:,} more like it." if bad[1:] else ".")]
+    others = f", with {len(bad) - 1:,} more like it" if len(bad) > 1 else ""
+    return [Notice("unreadable_cells", f"At {first}, so it is left out{others}.")]
 
 
 def _unit(
-    column: Column, typed: set[str], quantity: str, options: Options, where: str, warnings: list[str]
+    column: Column, typed: set[str], quantity: str, options: Options, where: str, warnings: list[Notice]
 ) -> tuple[str, str]:
     """The unit, and where it comes from."""
     stated = typed | ({column.heading.unit} if column.heading.unit else set())
@@ -131,7 +133,8 @@ def _unit(
         raise InputError(f"{where}: column {column} mixes the units {' and '.join(sorted(stated))}; use one")
     if given := getattr(options, option):
         if stated & units.keys() - {given}:
-            warnings.append(f"Column {column} says {min(stated)}, but is read in {given}, as {flag(option)} asks.")
+            text = f"Column {column} says {min(stated)}, but is read in {given}, as {flag(option)} asks."
+            warnings.append(Notice("unit_overridden", text))
         return given, "option"
     if stated - units.keys() or (column.heading.strange_unit and not stated):
         problem = f"{column.heading.strange_unit!r} is not known" if not stated else f"is not one of {quantity}"

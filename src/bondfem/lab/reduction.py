@@ -4,12 +4,13 @@ import time
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from bondfem.arrays import Pair
 from bondfem.case.case import Case, joint_of
+from bondfem.case.schema import CaseTables
 from bondfem.case.tables import EXPONENTS
 from bondfem.case.unit_checks import unit_checks
 from bondfem.errors import InputError
@@ -21,19 +22,20 @@ from bondfem.lab.options import Options
 from bondfem.lab.ordering import ordered
 from bondfem.lab.reading import read_records
 from bondfem.lab.specimen import Tested
+from bondfem.notices import Notice, Warned
 
 _SAME_MIX = 0.05
 _MOST_MISFIT = 0.15
 
 
 @dataclass(frozen=True, eq=False)
-class Reduced:
+class Reduced(Warned):
     """`specimens`, `series` and `mixed_mode` are as in the summary."""
 
     specimens: list[dict[str, Any]]
     series: list[dict[str, Any]]
     mixed_mode: dict[str, Any] | None
-    warnings: list[str]
+    warnings: list[Notice]
     solve_seconds: float
     case: Case = field(repr=False)  # the first, with every default filled in
     _tests: list[Tested] = field(repr=False)
@@ -62,14 +64,13 @@ def reduce_tests(case: Case, data: Iterable[Any], table: Path | None, options: O
     tests = read_tests(case, data, table, options)
     specimens = [test.summary for test in tests]
     cases = [test.joint.case for test in tests]
-    warnings = list(
-        dict.fromkeys(text for each in cases for text in unit_checks(each.adherend, each.adhesive, each.bond))
-    )
-    warnings += [f"{each['file']}: {text}" for each in specimens for text in each["warnings"]]
-    joint = joint_of(case)
+    unit_warnings = [warning for each in cases for warning in unit_checks(each.adherend, each.adhesive, each.bond)]
+    warnings = list(dict.fromkeys(unit_warnings))
+    warnings += [warning.about(test.name) for test in tests for warning in test.warnings]
+    filled = cast(Case, joint_of(case).case)  # filling in the defaults keeps the class
     series = [_statistics(group) for group in _series(specimens)]
-    mixed_mode = _mixed_mode(specimens, joint.case, warnings)
-    return Reduced(specimens, series, mixed_mode, warnings, time.perf_counter() - begun, joint.case, tests)
+    mixed_mode = _mixed_mode(specimens, filled, warnings)
+    return Reduced(specimens, series, mixed_mode, warnings, time.perf_counter() - begun, filled, tests)
 
 
 def _series(specimens: list[dict[str, Any]]) -> list[list[dict[str, Any]]]:
@@ -116,7 +117,7 @@ def _statistics(group: list[dict[str, Any]]) -> dict[str, Any]:
     }
 
 
-def _mixed_mode(specimens: list[dict[str, Any]], case: Case, warnings: list[str]) -> dict[str, Any] | None:
+def _mixed_mode(specimens: list[dict[str, Any]], case: CaseTables, warnings: list[Notice]) -> dict[str, Any] | None:
     """From the cbbm values. A pure mode that was not tested takes the case's toughness."""
     known = [each for each in specimens if each["toughness"].get("cbbm")]
     mixed = np.array([(each["mode_mix"], each["toughness"]["cbbm"]) for each in known if each["kind"] == "mmb"])
@@ -128,15 +129,15 @@ def _mixed_mode(specimens: list[dict[str, Any]], case: Case, warnings: list[str]
     first, second = (own or given for own, given in zip(tested, case.bond.toughness or (None, None), strict=True))
     if not (first and second):
         if np.ptp(mixed[:, 0]) > _SAME_MIX:
-            warnings.append("No exponents are fitted: they need DCB and ENF curves too, or bond.toughness in the case.")
+            text = "No exponents are fitted: they need DCB and ENF curves too, or bond.toughness in the case."
+            warnings.append(Notice("exponents_not_fitted", text))
         return None
     found = {criterion: fit_exponent(mixed[:, 0], mixed[:, 1], (first, second), criterion) for criterion in CRITERIA}
     for criterion, fitted in found.items():
         at_limit = not 1.001 * EXPONENTS[0] < fitted["exponent"] < 0.999 * EXPONENTS[1]
         if at_limit or fitted["misfit"] > _MOST_MISFIT:
-            warnings.append(
-                f"No {CRITERIA[criterion]} exponent describes these tests: the best misses by {fitted['misfit']:.0%}"
-                + (", and is at the end of its range." if at_limit else ".")
-            )
+            text = f"No {CRITERIA[criterion]} exponent describes these tests: the best misses by {fitted['misfit']:.0%}"
+            text += ", and is at the end of its range." if at_limit else "."
+            warnings.append(Notice("exponent_misfit", text))
     sources = ["tests" if own else "case" for own in tested]
     return {"toughness": [first, second], "toughness_from": sources, **{str(key): found[key] for key in found}}

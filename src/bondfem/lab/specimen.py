@@ -7,12 +7,13 @@ import numpy as np
 
 from bondfem.arrays import Pair
 from bondfem.case.joint import Joint
-from bondfem.lab.checks import crack_doubts, curve_doubts
+from bondfem.lab.checks import crack_checks, curve_checks
 from bondfem.lab.cleaning import CleanCurve, clean
 from bondfem.lab.options import Options
 from bondfem.lab.ordering import ordered
 from bondfem.lab.r_curve import RCurve, r_curve
 from bondfem.lab.reading import Record
+from bondfem.notices import Notice, warning_fields
 from bondfem.specimens.lap import LapJoint
 
 
@@ -21,15 +22,15 @@ class Tested:
     joint: Joint
     curve: CleanCurve
     r_curve: RCurve | None  # a lap joint has none
-    curve_warnings: tuple[str, ...]
-    crack_warnings: tuple[str, ...]
+    curve_warnings: tuple[Notice, ...]
+    crack_warnings: tuple[Notice, ...]
 
     @classmethod
     def of(cls, record: Record, joint: Joint, options: Options, calibrated: list[Pair]) -> "Tested":
         curve = clean(ordered(record), options)
         found = None if isinstance(joint.case.specimen, LapJoint) else r_curve(curve, joint, options, calibrated)
-        warnings = (*curve.record.warnings, *curve_doubts(curve, joint))
-        return cls(joint, curve, found, warnings, tuple(crack_doubts(curve, found, joint)) if found else ())
+        warnings = (*curve.record.warnings, *curve_checks(curve, joint))
+        return cls(joint, curve, found, warnings, tuple(crack_checks(curve, found, joint)) if found else ())
 
     @property
     def name(self) -> str:
@@ -38,6 +39,10 @@ class Tested:
     @property
     def kind(self) -> str:
         return self.joint.case.specimen.kind
+
+    @property
+    def warnings(self) -> list[Notice]:
+        return [*self.curve_warnings, *self.crack_warnings]
 
     @property
     def peak(self) -> int:
@@ -82,4 +87,4 @@ class Tested:
                 "flexural_modulus": found.flexural_modulus,
                 "root_rotation": found.root_rotation,
             }
-        return summary | {"warnings": [*self.curve_warnings, *self.crack_warnings]}
+        return summary | warning_fields(self.warnings)

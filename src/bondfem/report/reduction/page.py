@@ -7,7 +7,7 @@ from bondfem.report.page import page
 from bondfem.report.reduction.plots import mixed_mode_figure, overview_figure, specimen_figure
 from bondfem.report.reduction.words import figure, headlines, initiation_rows, reading_text, specimen_rows
 
-_MOST_PICTURES = 40
+_MOST_PICTURES = 40  # of single specimens, which are embedded and would swell the page
 
 
 def reduction_page(result: Reduced, summary: dict[str, Any]) -> str:

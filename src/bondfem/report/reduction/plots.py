@@ -16,8 +16,11 @@ from bondfem.report.reduction.words import POINTS
 from bondfem.report.style import BLUE, GREEN, GREY, ORANGE, new_figure, style
 
 _COLOURS = {"ccm": GREEN, "cbt": ORANGE, "cbbm": BLUE}
-_MOST_POINTS = 3000
-MOST_LABELS = 12
+_MOST_POINTS = 3000  # in a line, so that a long record is not slow to draw
+MOST_LABELS = 12  # a longer legend would hide the curves
+_LONGEST_NAME = 31  # characters in a legend, for the same reason
+_MOST_LARGE_MARKERS = 150  # more would run together
+_MOST_SLACK = 2  # times the travel; with more, the column is a crosshead's position, and would plot far from zero
 
 
 def thinned(rows: Ints) -> Ints:
@@ -27,20 +30,26 @@ def thinned(rows: Ints) -> Ints:
 def label(number: int, test: Tested) -> str:
     """The file's name as a legend can show it: no mathematics, and no letters that the font lacks."""
     name = re.sub("[^ -\u052f]", "?", PurePath(test.name).name)
-    return f"{number}: " + (name if len(name) < 32 else "…" + name[-30:]).replace("$", r"\$")
+    if len(name) > _LONGEST_NAME:
+        name = "…" + name[-(_LONGEST_NAME - 1) :]
+    return f"{number}: " + name.replace("$", r"\$")
 
 
 def draw_overview(ax: Axes, result: Reduced) -> None:
-    """Every R-curve by cbbm; for lap joints alone, every load curve."""
+    """Draw every R-curve by cbbm. If there are only lap joints, draw their load curves."""
     cracked = any(test.r_curve for test in result._tests)
     for number, test in enumerate(result._tests, 1):
-        if found := test.r_curve:
+        found = test.r_curve
+        if found:
             rows = thinned(found.rows)
             ax.plot(found.equivalent_crack[rows], found.rates["cbbm"][rows], linewidth=1.2, label=label(number, test))
         elif not cracked:
             rows = thinned(test.curve.rows)
             ax.plot(test.curve.displacement[rows], test.curve.load[rows], linewidth=1.2, label=label(number, test))
-    style(ax, *(("Equivalent crack length (mm)", "G by cbbm (N/mm)") if cracked else ("Displacement (mm)", "Load (N)")))
+    if cracked:
+        style(ax, "Equivalent crack length (mm)", "G by cbbm (N/mm)")
+    else:
+        style(ax, "Displacement (mm)", "Load (N)")
     ax.set_ylim(bottom=0)
     if len(result._tests) <= MOST_LABELS:
         ax.legend(frameon=False, fontsize=9)
@@ -64,18 +73,21 @@ def specimen_figure(test: Tested) -> Figure:
 
 
 def _draw_curve(ax: Axes, test: Tested) -> None:
-    curve, peak = test.curve, test.curve.load[test.peak]
-    every, kept = (thinned(rows) for rows in (np.arange(len(curve.load)), curve.rows))
+    curve = test.curve
+    peak = curve.load[test.peak]
+    every = thinned(np.arange(len(curve.load)))
+    kept = thinned(curve.rows)
     logged = curve.record.displacement[every]
-    if abs(curve.slack) > 2 * np.ptp(logged):  # a crosshead's position, rather than its travel
+    if abs(curve.slack) > _MOST_SLACK * np.ptp(logged):
         logged = logged - logged[0]
     ax.plot(logged, curve.load[every], color="#b6bcc6", linewidth=1, label="As logged")
     ax.plot(curve.displacement[kept], curve.load[kept], color=BLUE, linewidth=1.4, label="Corrected")
-    ax.plot(
-        [0, 1.05 * peak * curve.compliance], [0, 1.05 * peak], "--", color="black", lw=0.8, label="Initial stiffness"
-    )
-    points = test.r_curve.initiation if test.r_curve else {}
-    points = points or {"maximum": {"displacement": curve.displacement[test.peak], "load": peak}}
+    top = 1.05 * peak
+    ax.plot([0, top * curve.compliance], [0, top], "--", color="black", lw=0.8, label="Initial stiffness")
+    if test.r_curve:
+        points = test.r_curve.initiation
+    else:
+        points = {"maximum": {"displacement": curve.displacement[test.peak], "load": peak}}
     for (name, point), marker in zip(reversed(points.items()), "o+x", strict=False):
         colour = ORANGE if marker == "o" else "black"
         ax.plot(point["displacement"], point["load"], marker, color=colour, markersize=7, label=POINTS[name])
@@ -90,23 +102,25 @@ def _draw_r_curves(ax: Axes, test: Tested) -> None:
     for method, rate in reversed(found.rates.items()):
         rows = thinned(found.rows[np.isfinite(rate[found.rows])])
         crack = found.equivalent_crack if method == "cbbm" else found.crack
-        size = 2 if len(rows) > 150 else 5
+        size = 2 if len(rows) > _MOST_LARGE_MARKERS else 5
         ax.plot(crack[rows], rate[rows], ".", markersize=size, color=_COLOURS[method], label=method)
         top = max(top, rate[rows].max(initial=0))
-    if found.stretch and (level := found.toughness["cbbm"]):
+    level = found.toughness["cbbm"]
+    if found.stretch and level:
         name = "Plateau" if found.stretch.is_plateau else "No plateau: flattest part"
-        ax.axvspan(
-            *found.stretch.cracks, color="#dcebf7" if found.stretch.is_plateau else "#fde9c4", zorder=0, label=name
-        )
+        shade = "#dcebf7" if found.stretch.is_plateau else "#fde9c4"
+        ax.axvspan(*found.stretch.cracks, color=shade, zorder=0, label=name)
         ax.plot(found.stretch.cracks, [level, level], color="black", linewidth=1, label=f"{level:.4g} N/mm")
     style(ax, "Crack length; equivalent for cbbm (mm)", "G (N/mm)")
     ax.set_ylim(0, 1.1 * top or 1)
 
 
 def mixed_mode_figure(result: Reduced) -> Figure:
-    mixed, figure = result.mixed_mode, new_figure(3.8)
+    mixed = result.mixed_mode
     assert mixed
-    ax, mix = figure.subplots(), np.linspace(0, 1, 101)
+    figure = new_figure(3.8)
+    ax = figure.subplots()
+    mix = np.linspace(0, 1, 101)
     for (criterion, name), colour in zip(CRITERIA.items(), (BLUE, GREEN), strict=True):
         exponent = mixed[criterion]["exponent"]
         envelope = mixed_toughness(mix, mixed["toughness"], criterion, exponent)
@@ -115,7 +129,8 @@ def mixed_mode_figure(result: Reduced) -> Figure:
         (each["mode_mix"], each["toughness"]["cbbm"]) for each in result.specimens if each["toughness"].get("cbbm")
     ]
     ax.plot(*np.transpose(tests), "o", color=ORANGE, label="Tests, by cbbm")
-    if given := [(end, mixed["toughness"][end]) for end in (0, 1) if mixed["toughness_from"][end] == "case"]:
+    given = [(end, mixed["toughness"][end]) for end in (0, 1) if mixed["toughness_from"][end] == "case"]
+    if given:
         ax.plot(*np.transpose(given), "s", color=GREY, label="From the case")
     style(ax, "Mode mix, G II / G", "Toughness (N/mm)")
     ax.set_ylim(bottom=0)

@@ -11,16 +11,20 @@ _SOURCES = {"file": "", "option": ", as given", "assumed": ", assumed"}
 
 
 def figure(value: float | None, digits: int = 4) -> str:
-    """With its trailing zeros, so that a series lines up."""
+    """Write a number with its trailing zeros, so that a series lines up."""
     if value is None:
         return "-"
-    return f"{value:.0f}" if 10 ** (digits - 1) <= abs(value) < 1e9 else f"{value:#.{digits}g}".removesuffix(".")
+    if 10 ** (digits - 1) <= abs(value) < 1e9:
+        return f"{value:.0f}"
+    return f"{value:#.{digits}g}".removesuffix(".")
 
 
 def series_name(series: dict[str, Any]) -> str:
     if "overlap" in series:
         return f"{series['overlap']:.3g} mm overlap"
-    return f"MMB at {100 * series['mode_mix']:.0f} % mode II" if series["kind"] == "mmb" else series["kind"].upper()
+    if series["kind"] == "mmb":
+        return f"MMB at {100 * series['mode_mix']:.0f} % mode II"
+    return series["kind"].upper()
 
 
 def spread_text(spread: dict[str, Any], unit: str) -> str:
@@ -39,29 +43,36 @@ def headlines(result: Reduced) -> dict[str, str]:
         if "shear_strength" in series:
             lines[f"Apparent shear strength, {name}"] = spread_text(series["shear_strength"], "MPa")
         for method, spread in reversed(series["toughness"].items()):
-            lacking, count = series["without_plateau"], len(series["files"])
-            doubt = (
-                ", with no plateau" + f" in {lacking} of {count}" * (count > 1) if lacking and spread["mean"] else ""
-            )
-            lines[f"Toughness by {method}, {name}"] = spread_text(spread, "N/mm") + doubt
+            caveat = _plateau_caveat(series) if spread["mean"] else ""
+            lines[f"Toughness by {method}, {name}"] = spread_text(spread, "N/mm") + caveat
         lines[f"Peak load, {name}"] = spread_text(series["peak_load"], "N")
-    if mixed := result.mixed_mode:
+    mixed = result.mixed_mode
+    if mixed:
         borrowed = ", with the case's pure-mode toughness" if "case" in mixed["toughness_from"] else ""
-        lines |= {
-            f"Fitted {name} exponent": f"{mixed[key]['exponent']:.3g}{borrowed}" for key, name in CRITERIA.items()
-        }
+        for key, name in CRITERIA.items():
+            lines[f"Fitted {name} exponent"] = f"{mixed[key]['exponent']:.3g}{borrowed}"
     return lines
 
 
+def _plateau_caveat(series: dict[str, Any]) -> str:
+    lacking = series["without_plateau"]
+    count = len(series["files"])
+    if not lacking:
+        return ""
+    if count == 1:
+        return ", with no plateau"
+    return f", with no plateau in {lacking} of {count}"
+
+
 def reading_text(specimen: dict[str, Any]) -> str:
-    """What was taken from a file, and what was done to it."""
-    columns = [
-        f"{quantity} from column {each['number']}"
-        + f' "{each["name"]}"' * bool(each["name"])
-        + f" ({each['unit']}{_SOURCES[each['unit_from']]})"
-        for quantity, each in specimen["columns"].items()
-    ]
-    parts = [f"{specimen['rows']:,} rows", *columns, f"slack {round(specimen['slack'], 3) + 0:g} mm"]
+    """Say what was taken from a file, and what was done to it."""
+    parts = [f"{specimen['rows']:,} rows"]
+    for quantity, column in specimen["columns"].items():
+        heading = f' "{column["name"]}"' if column["name"] else ""
+        unit = column["unit"] + _SOURCES[column["unit_from"]]
+        parts.append(f"{quantity} from column {column['number']}{heading} ({unit})")
+    slack = round(specimen["slack"], 3) + 0  # adding zero turns -0 into 0
+    parts.append(f"slack {slack:g} mm")
     if specimen["machine_compliance"]:
         parts.append(f"machine compliance {specimen['machine_compliance']:.3g} mm/N")
     if specimen["unloading_rows"]:
@@ -72,23 +83,30 @@ def reading_text(specimen: dict[str, Any]) -> str:
 def specimen_rows(result: Reduced) -> list[list[str]]:
     """The first row is the heading."""
     methods = [method for method in METHODS if any(method in each["toughness"] for each in result.specimens)]
-    laps = any("shear_strength" in each for each in result.specimens)
-    rows = [["File", "Stiffness (N/mm)", "Peak (N)", *(f"{method} (N/mm)" for method in methods)]]
-    rows[0] += ["Plateau (mm)"] * bool(methods) + ["Shear strength (MPa)"] * laps
+    has_laps = any("shear_strength" in each for each in result.specimens)
+    headings = ["File", "Stiffness (N/mm)", "Peak (N)", *(f"{method} (N/mm)" for method in methods)]
+    if methods:
+        headings.append("Plateau (mm)")
+    if has_laps:
+        headings.append("Shear strength (MPa)")
+
+    rows = [headings]
     for each in result.specimens:
-        numbers = [each["initial_stiffness"], each["peak_load"], *(each["toughness"].get(method) for method in methods)]
-        plateau = "{:.1f}-{:.1f}".format(*each["plateau"]) if each.get("has_plateau") else "none"
-        rows.append([each["file"], *map(figure, numbers)])
-        rows[-1] += [plateau] * bool(methods) + [figure(each.get("shear_strength"))] * laps
+        row = [each["file"], figure(each["initial_stiffness"]), figure(each["peak_load"])]
+        row += [figure(each["toughness"].get(method)) for method in methods]
+        if methods:
+            row.append("{:.1f}-{:.1f}".format(*each["plateau"]) if each.get("has_plateau") else "none")
+        if has_laps:
+            row.append(figure(each.get("shear_strength")))
+        rows.append(row)
     return rows
 
 
 def initiation_rows(specimen: dict[str, Any]) -> list[list[str]]:
     points = specimen["initiation"]
-    rows = [
-        ["Initiation", "Displacement (mm)", "Load (N)", *(f"G by {name} (N/mm)" for name in points["maximum"]["G"])]
-    ]
-    return rows + [
-        [POINTS[name], *map(figure, [point["displacement"], point["load"], *point["G"].values()])]
-        for name, point in points.items()
-    ]
+    rate_headings = [f"G by {method} (N/mm)" for method in points["maximum"]["G"]]
+    rows = [["Initiation", "Displacement (mm)", "Load (N)", *rate_headings]]
+    for name, point in points.items():
+        numbers = [point["displacement"], point["load"], *point["G"].values()]
+        rows.append([POINTS[name], *map(figure, numbers)])
+    return rows
