@@ -64,6 +64,9 @@ def test_the_law_comes_back_and_the_other_mode_is_left_alone():
     assert holds(toughness, 2.4) and holds(strength, 11.5) and strength["determined"]
     assert result.specimens[0]["slack"] == pytest.approx(0.2, abs=0.005)
     assert [text[:21] for text in result.warnings] == ["Mode II is not fitted"]
+    assert result.warning_codes == result.summary["warning_codes"] == ["mode_not_fitted"]
+    assert result.stop_reason == result.summary["stop_reason"] == "finished"
+    assert not result.interrupted
 
 
 def test_a_start_far_off_and_arms_softer_than_the_case_says():
@@ -88,7 +91,9 @@ def test_a_rising_r_curve_is_not_passed_off_as_fitted():
     curve = simulated()
     rising = curve | {"load": curve["load"] * np.interp(curve["displacement"], [1.8, 4.2], [1, 1.5])}
     result = quietly(fit, START, rising)
-    assert any("misses this curve" in text for text in result.warnings)
+    assert result.warnings[result.warning_codes.index("law_misfit")].startswith("curve 1: The fitted law misses")
+    assert "law_misfit" in result.specimens[0]["warning_codes"]
+    assert {type(text) for text in result.summary["warnings"] + result.specimens[0]["warnings"]} == {str}
     assert result.specimens[0]["modulus_factor"] == pytest.approx(1, abs=0.15)
 
 
@@ -117,6 +122,8 @@ def test_failed_runs_stop_the_fit_and_say_so(monkeypatch):
         result = fit(START, simulated())
     assert (result.status, result.parameters) == ("stopped", [])
     assert "most runs failed" in str(issued[0].message)
+    assert (result.stop_reason, result.interrupted) == ("stalled", False)
+    assert result.warning_codes == ["mode_not_fitted", "mode_not_fitted", "runs_failed"]
 
 
 def test_an_interrupted_fit_keeps_its_best_law(tmp_path):
@@ -128,6 +135,7 @@ def test_an_interrupted_fit_keeps_its_best_law(tmp_path):
         fit(START, simulated(), progress=press)
     result = caught.value.result
     assert (result.status, result.bond.toughness[0]) == ("stopped", pytest.approx(2.4, rel=0.03))
+    assert (result.summary["stop_reason"], result.interrupted) == ("interrupted", True)
     assert "# PARTIAL" in (result.save(tmp_path) / "bond.toml").read_text()
 
 
@@ -151,6 +159,7 @@ def test_the_command_in_parallel_writes_a_table_ready_to_use(tmp_path):
     done = subprocess.run(command(tmp_path), cwd=tmp_path, capture_output=True, text=True, check=True)
     table = (tmp_path / "dcb_results/bond.toml").read_text()
     assert json.loads(done.stdout)["bond"] == tomllib.loads(table)["bond"]
+    assert json.loads(done.stdout)["warning_codes"] == ["mode_not_fitted"]
     assert "mode I, run 1" in done.stderr
     (tmp_path / "joint.toml").write_text(case_text(TRUE).replace("[bond]", "[old]") + table)
     result = run(bf.load_case(tmp_path / "joint.toml", {"old": None}))

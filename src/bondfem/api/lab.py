@@ -37,11 +37,12 @@ class Reduction(Reduced, Displayed):
         """Draw the R-curves by cbbm, or the load curves of lap joints, and return the figure."""
         from bondfem.report.reduction.plots import draw_overview
 
-        draw_overview(ax := ax or new_axes(self.case), self)
+        ax = ax or new_axes(self.case)
+        draw_overview(ax, self)
         return ax.figure.figure
 
     def save(self, folder: str | os.PathLike[str], *, report: bool = True) -> Path:
-        """Write the results folder and return its path. Without `report`, no page."""
+        """Write the results folder and return its path. Without `report`, it has no page."""
         save_reduction(self, Path(folder), report)
         return Path(folder)
 
@@ -61,11 +62,12 @@ class Fit(Fitted, Displayed):
         """Draw the tests under the finite element curves with the fitted law, and return the figure."""
         from bondfem.report.fit.page import draw_overlays
 
-        draw_overlays(ax := ax or new_axes(self.case), self)
+        ax = ax or new_axes(self.case)
+        draw_overlays(ax, self)
         return ax.figure.figure
 
     def save(self, folder: str | os.PathLike[str], *, report: bool = True) -> Path:
-        """Write the results folder, with bond.toml, and return its path. Without `report`, no page."""
+        """Write the results folder, with bond.toml, and return its path. Without `report`, it has no page."""
         fit_files.save_fit(self, Path(folder), report)
         return Path(folder)
 
@@ -78,7 +80,8 @@ def reduce(case: Case, *data: Any, specimens: str | os.PathLike[str] | None = No
     displacement, crack, load_unit, displacement_unit, crack_unit, sheet, decimal, slack, machine_compliance,
     root_rotation, plateau and calibration. Each of the result's warnings is also issued as a ResultWarning.
     """
-    result = Reduction(**vars(reduce_tests(case, data, _path(specimens), Options.of(**options))))
+    reduced = reduce_tests(case, data, _path(specimens), Options.of(**options))
+    result = Reduction(**vars(reduced))
     issue_warnings(result)
     return result
 
@@ -98,14 +101,15 @@ def fit(
     """
     settings = Options.of(**options)
     tests = read_tests(case, data, _path(specimens), settings)
-    plan = Plan.of(Laws.starting_from(case), tests, settings.slack is None)
+    plan = Plan.of(Laws.starting_from(case), tests, slack_is_free=settings.slack is None)
 
     from bondfem.api.run import Interrupted  # loads numba
     from bondfem.fem.kernels import on_first_compilation
 
     with on_first_compilation():
-        result: Any = Fit(**vars(fit_law(plan, executor, progress)))
-    if result._interrupted:
+        fitted = fit_law(plan, executor, progress)
+    result = Fit(**vars(fitted))
+    if result.interrupted:
         raise Interrupted(result)
     issue_warnings(result)
     return result

@@ -5,6 +5,7 @@ from concurrent.futures import CancelledError, Executor, Future
 from typing import Any
 
 LOST = "the workers' scheduler was lost"
+POLL_SECONDS = 0.2  # an endless wait for a run would be deaf to Ctrl-C on Windows
 
 
 def submitted(executor: Executor, function: Callable[[Any], Any], argument: Any) -> Future[Any]:
@@ -15,5 +16,5 @@ def submitted(executor: Executor, function: Callable[[Any], Any], argument: Any)
 
 
 def was_lost(future: Future[Any]) -> bool:
-    """Of a future that is done."""
+    """Whether a future that is done was ended by the loss of the scheduler."""
     return future.cancelled() or isinstance(future.exception(), CancelledError | ConnectionError)

@@ -37,8 +37,9 @@ class Request:
 
     @classmethod
     def of(cls, given: dict[str, Any]) -> "Request":
-        """From the command's arguments, by name."""
-        path, settings = given["case"], dict(map(parse_override, given["settings"] or []))
+        """Make a request from the command's arguments, by name."""
+        path = given["case"]
+        settings = dict(map(parse_override, given["settings"] or []))
         if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
             raise InputError(f"{path}: is a data file, but the case comes first; see `bondfem example` for one")
         options = Options.of(**{field.name: given.get(field.name) for field in fields(Options)})
@@ -53,14 +54,20 @@ class Request:
     def show(self, summary: dict[str, Any], table: list[list[str]], rows: dict[str, str], saved: Path | None) -> None:
         if self.as_json:
             say(json.dumps(summary, indent=2))
-        elif not self.quiet:
-            if saved:
-                rows = rows | ({"Results": str(saved)} if self.no_report else {"Report": str(saved / "report.html")})
-            lines = [summary["title"] or self.path.name, summary["message"]]
-            lines += [f"  {each['file']}: {words.reading_text(each)}" for each in summary["specimens"]]
-            for block in filter(None, (table, [list(row) for row in rows.items()])):
+            return
+        if self.quiet:
+            return
+        figures = [[name, text] for name, text in rows.items()]
+        if saved and self.no_report:
+            figures.append(["Results", str(saved)])
+        elif saved:
+            figures.append(["Report", str(saved / "report.html")])
+        lines = [summary["title"] or self.path.name, summary["message"]]
+        lines += [f"  {each['file']}: {words.reading_text(each)}" for each in summary["specimens"]]
+        for block in (table, figures):
+            if block:
                 lines += ["", *aligned(block)]
-            say("\n".join(lines))
+        say("\n".join(lines))
 
 
 def reduce_files(request: Request) -> None:
@@ -68,32 +75,35 @@ def reduce_files(request: Request) -> None:
     folder = request.folder("reduce")
     warn(result.warnings)
     moved = save_reduction(result, folder, not request.no_report)
-    say_saved(summary := reduction_summary(result), folder, moved)
+    summary = reduction_summary(result)
+    say_saved(summary, folder, moved)
     table = words.specimen_rows(result) if len(result.specimens) > 1 else []
     request.show(summary, table, words.headlines(result), folder)
 
 
 def fit_files(request: Request, jobs: int | None, scheduler: str | None) -> int:
-    """Returns the exit status."""
+    """Fit the curves, save and show the law, and return the exit status."""
     with naming(request.path):
         laws = Laws.starting_from(request.case)
     tests = read_tests(request.case, request.data, request.specimens, request.options)
-    plan, folder = Plan.of(laws, tests, request.options.slack is None), request.folder("fit")
+    plan = Plan.of(laws, tests, slack_is_free=request.options.slack is None)
+    folder = request.folder("fit")
     check_destination(folder, "fit", tests)
-    early = plan.warnings + [f"{test.name}: {text}" for test in tests for text in test.curve_warnings]
+    early = plan.warnings + [warning.about(test.name) for test in tests for warning in test.curve_warnings]
     warn(early)
 
     with deferred_interrupt():
         with workers(jobs, scheduler, _MOST_AT_ONCE) as executor, share_display(request.quiet) as progress:
             result = fit_law(plan, executor, progress)
-        warn([text for text in result.warnings if text not in early])
+        warn([warning for warning in result.warnings if warning not in early])
+        summary = fit_report.fit_summary(result)
+        rows = fit_report.headlines(result)
         saved = folder if result.parameters else None
         if saved:
-            say_saved(
-                fit_report.fit_summary(result), folder, fit_report.save_fit(result, folder, not request.no_report)
-            )
+            moved = fit_report.save_fit(result, folder, not request.no_report)
+            say_saved(summary, folder, moved)
+            rows["Law"] = str(folder / "bond.toml")
         else:
             say(f"{result.message} Nothing is saved.", error=True)
-        rows = fit_report.headlines(result) | ({"Law": str(folder / "bond.toml")} if saved else {})
-        request.show(fit_report.fit_summary(result), [], rows, saved)
-    return exit_status(result.status, result._interrupted)
+        request.show(summary, [], rows, saved)
+    return exit_status(result.status, result.interrupted)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from bondfem.arrays import Floats
+from bondfem.notices import warning_fields
 from bondfem.report.folder import save_folder
 from bondfem.report.reduction.files import check_destination, write_blocks
 from bondfem.studies.fit.estimate import CONFIDENCE
@@ -20,36 +21,47 @@ _COLUMNS = ["specimen", "line", "displacement_mm", "load_N", "model_load_N", "us
 def fit_summary(result: Fitted) -> dict[str, Any]:
     from bondfem.analyses.result import summary_head  # loads numba
 
-    summary = summary_head(result.case, "fit") | {"status": result.status, "message": result.message}
-    summary |= {"bond": json.loads(json.dumps(result.bond.given())), "confidence": CONFIDENCE}
-    keys = ("parameters", "specimens", "forward_runs", "dofs", "solve_seconds", "warnings")
-    return summary | {key: getattr(result, key) for key in keys}
+    return summary_head(result.case, "fit") | {
+        "status": result.status,
+        "stop_reason": result.stop_reason,
+        "message": result.message,
+        "bond": json.loads(json.dumps(result.bond.given())),  # with lists for tuples
+        "confidence": CONFIDENCE,
+        "parameters": result.parameters,
+        "specimens": result.specimens,
+        "forward_runs": result.forward_runs,
+        "dofs": result.dofs,
+        "solve_seconds": result.solve_seconds,
+        **warning_fields(result.warnings),
+    }
 
 
 def headlines(result: Fitted) -> dict[str, str]:
-    return {
-        f"Mode {each['mode']} {each['name'].replace('_', ' ')}": (
-            f"{each['value']:.4g} {UNITS[each['name']]} ({interval_text(each)})"
-            if each["determined"]
-            else f"not determined ({interval_text(each)}); {each['value']:.3g} is written"
-        )
-        for each in result.parameters
-    }
+    lines = {}
+    for each in result.parameters:
+        name = f"Mode {each['mode']} {each['name'].replace('_', ' ')}"
+        if each["determined"]:
+            lines[name] = f"{each['value']:.4g} {UNITS[each['name']]} ({interval_text(each)})"
+        else:
+            lines[name] = f"not determined ({interval_text(each)}); {each['value']:.3g} is written"
+    return lines
 
 
 def bond_text(result: Fitted) -> str:
     """The [bond] table, with what is known of each value as comments."""
     notes = [f"Fitted to test curves. N, mm and MPa; pairs are [mode I, mode II]; intervals are for {CONFIDENCE:.0%}."]
-    notes += [f"PARTIAL: {' '.join(result.message.split())}"] * (result.status != "complete")
+    if result.status != "complete":
+        notes.append(f"PARTIAL: {' '.join(result.message.split())}")
     notes += [f"{name}: {text}" for name, text in headlines(result).items()]
     fitted = {each["mode"] for each in result.parameters}
     notes += [f"Mode {mode} is not fitted: its values are the case's." for mode in MODES if mode not in fitted]
+    comments = [f"# {note}" for note in notes]
     keys = [f"{key} = {json.dumps(value)}" for key, value in result.bond.given().items()]
-    return "\n".join([*(f"# {note}" for note in notes), "[bond]", *keys]) + "\n"
+    return "\n".join([*comments, "[bond]", *keys]) + "\n"
 
 
 def save_fit(result: Fitted, folder: Path, report: bool) -> Path | None:
-    """Returns the folder that earlier, complete results were moved to, if these are partial."""
+    """Save the results. If they are partial, return the folder that earlier, complete ones were moved to."""
 
     def write(draft: Path) -> None:
         (draft / "bond.toml").write_text(bond_text(result), encoding="utf-8")
@@ -65,7 +77,8 @@ def save_fit(result: Fitted, folder: Path, report: bool) -> Path | None:
 
 
 def _columns(overlay: Overlay) -> list[Any]:
-    curve, displacement = overlay.test.curve, overlay.displacement
+    curve = overlay.test.curve
+    displacement = overlay.displacement
     model: Floats = np.full(len(displacement), np.nan)
     if overlay.model:
         reached = (displacement >= 0) & (displacement <= overlay.model[0].max())

@@ -15,6 +15,8 @@ from bondfem.report.style import BLUE, GREY, new_figure, style
 from bondfem.studies.fit.findings import MODES, UNITS
 from bondfem.studies.fit.study import Fitted
 
+_JUMPS = ("Opening (mm)", "Slip (mm)")  # by mode
+
 
 def fit_page(result: Fitted, summary: dict[str, Any]) -> str:
     kinds = dict.fromkeys(each.test.kind for each in result._overlays)
@@ -36,14 +38,16 @@ def fit_page(result: Fitted, summary: dict[str, Any]) -> str:
 
 
 def draw_overlays(ax: Axes, result: Fitted, kind: str | None = None) -> None:
-    """The tests of this kind, or all of them, under the runs with the fitted law."""
+    """Draw the tests of this kind, or all of them, under the runs with the fitted law."""
     shown = [(number, each) for number, each in enumerate(result._overlays, 1) if kind in (None, each.test.kind)]
     for number, each in shown:
-        rows, every = thinned(each.rows), thinned(np.arange(len(each.displacement)))
+        rows = thinned(each.rows)
+        every = thinned(np.arange(len(each.displacement)))
         load = each.test.curve.load
         ax.plot(each.displacement[every], load[every], color="#d1d5db", linewidth=0.8, zorder=1)
         ax.plot(each.displacement[rows], load[rows], ".", markersize=3, label=label(number, each.test))
-    for at, model in enumerate(each.model for _, each in shown if each.model):
+    models = [each.model for _, each in shown if each.model]
+    for at, model in enumerate(models):
         ax.plot(*model, color="black", linewidth=1, label=None if at else "Finite elements, with the fitted law")
     style(ax, "Displacement, less slack (mm)", "Load (N)")
     ax.set_ylim(bottom=0)
@@ -52,14 +56,19 @@ def draw_overlays(ax: Axes, result: Fitted, kind: str | None = None) -> None:
 
 
 def _law_figure(result: Fitted) -> Figure:
-    picture, fitted = new_figure(3), {each["mode"] for each in result.parameters}
-    start, end = joint_of(result.case).bond, joint_of(result.case.replace(bond=result.bond)).bond
-    for mode, (ax, jump) in enumerate(zip(picture.subplots(1, 2), ("Opening (mm)", "Slip (mm)"), strict=True)):
-        drawn = [(start, "--", GREY, "Start")] + [(end, "-", BLUE, "Fitted")] * (MODES[mode] in fitted)
+    picture = new_figure(3)
+    fitted = {each["mode"] for each in result.parameters}
+    start = joint_of(result.case).bond
+    end = joint_of(result.case.replace(bond=result.bond)).bond
+    for mode, ax in enumerate(picture.subplots(1, 2)):
+        drawn = [(start, "--", GREY, "Start")]
+        if MODES[mode] in fitted:
+            drawn.append((end, "-", BLUE, "Fitted"))
         for bond, line, colour, name in drawn:
-            jumps, strength = [0, *(corner[mode] for corner in bond.corners())], bond.strength[mode]
+            jumps = [0, *(corner[mode] for corner in bond.corners())]
+            strength = bond.strength[mode]
             ax.plot(jumps, [0, strength, strength, 0], line, color=colour, label=name)
-        style(ax, jump, f"Mode {MODES[mode]} traction (MPa)")
+        style(ax, _JUMPS[mode], f"Mode {MODES[mode]} traction (MPa)")
         ax.set(xlim=(0, None), ylim=(0, None))
         ax.legend(frameon=False)
     return picture
@@ -67,9 +76,10 @@ def _law_figure(result: Fitted) -> Figure:
 
 def _specimen_rows(result: Fitted) -> list[list[str]]:
     names = list(dict.fromkeys(each["name"] for each in result.parameters))
-    rows = [["File", "cbbm (N/mm)", *(f"Own {name.replace('_', ' ')} ({UNITS[name]})" for name in names)]]
-    rows[0] += ["Modulus over the case's", "Misfit (% of peak)"]
+    own_headings = [f"Own {name.replace('_', ' ')} ({UNITS[name]})" for name in names]
+    rows = [["File", "cbbm (N/mm)", *own_headings, "Modulus over the case's", "Misfit (% of peak)"]]
     for each in result.specimens:
         numbers = [each["cbbm_toughness"], *(each["own_law"][name] for name in names), each["modulus_factor"]]
-        rows.append([each["file"], *map(figure, numbers), figure(each["misfit"] and 100 * each["misfit"], 2)])
+        percent = None if each["misfit"] is None else 100 * each["misfit"]
+        rows.append([each["file"], *map(figure, numbers), figure(percent, 2)])
     return rows

@@ -11,10 +11,17 @@ from bondfem.studies.fit.surface import Surface
 from bondfem.studies.fit.target import JUMP, MODULUS, STRENGTH, TOUGHNESS, Guess, Match, Target
 
 CONFIDENCE = 0.95
-_SHARES, _STRENGTHS = 13, 25  # of the grid, which closes in on the best fit
+# The size of the grid, which closes in on the best fit.
+_SHARES = 13
+_STRENGTHS = 25
+_NARROWINGS = 3  # so that the last grid is fine enough to show the intervals
 _PLAUSIBLE = 10.0  # the rise of chi squared that it closes in to
 _PULL = np.array([1.0, 0.4])  # where the data say nothing, the answer stays about this near the start
-_EXACT_MODULUS, _USUAL_MODULUS = 0.002, 0.1  # the error of a case's modulus is as likely to be one as the other
+# The error of a case's modulus is as likely to be one of these as the other.
+_EXACT_MODULUS = 0.002
+_USUAL_MODULUS = 0.1
+_MOST_LOG_REACH = 5  # keeps an interval finite where the scales are hardly determined
+_DIRECTIONS = {"toughness": TOUGHNESS, "strength": STRENGTH, "plateau_end": JUMP}
 
 
 @dataclass(frozen=True)
@@ -55,63 +62,114 @@ class Estimate:
     plausible: Floats  # points where more runs would help
 
 
+@dataclass(frozen=True)
+class _Grid:
+    """The last grid of the search, with a row of strengths for each share, and how well its points fit."""
+
+    shares: Floats
+    bounds: Floats  # the range of strengths of each row
+    points: Floats
+    matches: list[Match]  # for each curve
+    guesses: list[Guess]  # that those matches started from
+    inflations: Floats  # for each curve
+    excess: Floats  # of chi squared over its least value, at each point
+
+    @property
+    def spacings(self) -> Floats:
+        """The step between the strengths of its row, at each point."""
+        return np.repeat(np.ptp(self.bounds, axis=1) / (_STRENGTHS - 1), _STRENGTHS)
+
+
 def estimate(curves: list[Pairing], search: Search) -> Estimate:
-    guesses = [Guess(curve.scales) for curve in curves]
+    grid = _narrowed_grid(curves, search)
+    share, point = _mean_law(curves, search, grid)
+    chosen = _matches(curves, grid.guesses, point[None])
+    values = {name: float(value[0]) for name, value in _parameters(point[None], chosen, search).items()}
 
-    def matches(points: Floats) -> list[Match]:
-        # The curves share one strength, which lies elsewhere on the surface for a tougher or stiffer specimen.
-        rises = np.array([guess.scales @ STRENGTH for guess in guesses]) / np.log(2)
-        return [
-            curve.match(points - [offset, 0], guess)
-            for curve, guess, offset in zip(curves, guesses, rises - rises.mean(), strict=True)
-        ]
+    # Each curve has its three scales fitted, and all share the two coordinates of the point.
+    degrees_of_freedom = sum(len(curve.target.load) - 3 for curve in curves) - 2
+    limit = stdtrit(degrees_of_freedom, (1 + CONFIDENCE) / 2) ** 2
+    fitting_strengths = grid.points[grid.excess < limit, 0]
+    low_is_open, high_is_open = (bool(np.isclose(fitting_strengths, end).any()) for end in search.strengths)
+    return Estimate(
+        law=Law(values["toughness"], values["strength"], share),
+        point=point,
+        scales=np.array([match.scales[0] for match in chosen]),
+        values=values,
+        intervals=_intervals(grid, search, values, limit),
+        open_ends=(low_is_open, high_is_open),
+        plausible=grid.points[grid.excess < _PLAUSIBLE],
+    )
 
+
+def _matches(curves: list[Pairing], guesses: list[Guess], points: Floats) -> list[Match]:
+    # The curves share one strength, which lies elsewhere on the surface for a tougher or stiffer specimen.
+    rises = np.array([guess.scales @ STRENGTH for guess in guesses]) / np.log(2)
+    offsets = rises - rises.mean()
+    return [
+        curve.match(points - [offset, 0], guess) for curve, guess, offset in zip(curves, guesses, offsets, strict=True)
+    ]
+
+
+def _narrowed_grid(curves: list[Pairing], search: Search) -> _Grid:
+    """Start from a grid over the whole range, and close in on the laws that fit."""
     shares = np.linspace(0, MOST_SHARE, _SHARES) if search.has_plateau else np.zeros(1)
     bounds = np.tile(search.strengths, (len(shares), 1))
     inflations = np.ones(len(curves))
-    found = matches(np.column_stack([np.linspace(*search.strengths, _STRENGTHS), np.full(_STRENGTHS, shares.mean())]))
+
+    middle_row = np.column_stack([np.linspace(*search.strengths, _STRENGTHS), np.full(_STRENGTHS, shares.mean())])
+    found = _matches(curves, [Guess(curve.scales) for curve in curves], middle_row)
     guesses = [curve.target.guess(match, int(match.cost.argmin())) for curve, match in zip(curves, found, strict=True)]
-    for final in (False, False, False, True):
+    for narrowings in range(_NARROWINGS + 1):
         strengths = np.linspace(bounds[:, 0], bounds[:, 1], _STRENGTHS, axis=1)
         points = np.column_stack([strengths.ravel(), np.repeat(shares, _STRENGTHS)])
-        found = matches(points)
+        found = _matches(curves, guesses, points)
         best = int(_excess(found, inflations).argmin())
         latest = [curve.target.guess(match, best) for curve, match in zip(curves, found, strict=True)]
         inflations = np.array([guess.inflation for guess in latest])
         excess = _excess(found, inflations)
-        if not final:
+        if narrowings < _NARROWINGS:
             guesses = latest
             shares, bounds = _closer(shares, strengths, excess.reshape(strengths.shape))
+    return _Grid(shares, bounds, points, found, guesses, inflations, excess)
 
-    def weights(at: Floats, matched: list[Match]) -> Floats:
-        total = _excess(matched, inflations) + (((at - search.origin) / _PULL) ** 2).sum(axis=1)
-        total += sum(map(_modulus_cost, curves, matched, inflations))
+
+def _mean_law(curves: list[Pairing], search: Search, grid: _Grid) -> tuple[float, Floats]:
+    """The mean share of the laws that fit, and the mean point of those that fit with that share."""
+
+    def weights(points: Floats, matches: list[Match]) -> Floats:
+        pull = (((points - search.origin) / _PULL) ** 2).sum(axis=1)
+        total = _excess(matches, grid.inflations) + pull
+        total += sum(map(_modulus_cost, curves, matches, grid.inflations))
         return np.exp(-(total - total.min()) / 2)
 
-    # The mean share of the laws that fit, and then the mean strength of those that fit with that share.
-    cells = np.repeat(np.ptp(bounds, axis=1) / (_STRENGTHS - 1), _STRENGTHS)
-    share = np.average(points[:, 1], weights=weights(points, found) * cells)
-    least, most = (np.interp(share, shares, bound) for bound in bounds.T)
-    line = np.linspace(least, most, 2 * _STRENGTHS)
-    along = np.column_stack([line, np.full(len(line), share)])
-    point = np.average(along, axis=0, weights=weights(along, matches(along)))
-    chosen = matches(point[None])
-    values = {name: float(value[0]) for name, value in _parameters(point[None], chosen, search).items()}
+    share = np.average(grid.points[:, 1], weights=weights(grid.points, grid.matches) * grid.spacings)
+    least, most = (np.interp(share, grid.shares, bound) for bound in grid.bounds.T)
+    strengths = np.linspace(least, most, 2 * _STRENGTHS)
+    row = np.column_stack([strengths, np.full(len(strengths), share)])
+    point = np.average(row, axis=0, weights=weights(row, _matches(curves, grid.guesses, row)))
+    return float(share), point
 
-    limit = stdtrit(sum(len(curve.target.load) - 3 for curve in curves) - 2, (1 + CONFIDENCE) / 2) ** 2
-    inside = excess < limit
+
+def _intervals(grid: _Grid, search: Search, values: dict[str, float], limit: float) -> dict[str, Pair]:
+    """The range of each parameter over the laws whose excess is under `limit`. It includes the chosen value."""
+    inside = grid.excess < limit
     intervals = {}
-    for name, value in _parameters(points, found, search).items():
-        direction = {"toughness": TOUGHNESS, "strength": STRENGTH, "plateau_end": JUMP}[name]
-        variance = sum(f * direction @ m.covariance @ direction for f, m in zip(inflations, found, strict=True))
-        reach = np.sqrt(variance * np.maximum(limit - excess, 0)) / len(curves)
-        reach = np.exp(np.minimum(reach, 5) + (name != "toughness") * cells * np.log(2) / 2)
+    for name, value in _parameters(grid.points, grid.matches, search).items():
+        direction = _DIRECTIONS[name]
+        variance = sum(
+            inflation * direction @ match.covariance @ direction
+            for inflation, match in zip(grid.inflations, grid.matches, strict=True)
+        )
+        # At each point the scales may move until chi squared reaches the limit.
+        log_reach = np.sqrt(variance * np.maximum(limit - grid.excess, 0)) / len(grid.matches)
+        log_reach = np.minimum(log_reach, _MOST_LOG_REACH)
+        if name != "toughness":
+            log_reach += grid.spacings * np.log(2) / 2  # half a step of the grid
+        reach = np.exp(log_reach)
         ends = np.r_[(value / reach)[inside], (value * reach)[inside], values[name]]
         intervals[name] = float(ends.min()), float(ends.max())
-    low, high = (bool(np.isclose(points[inside, 0], end).any()) for end in search.strengths)
-    law = Law(values["toughness"], values["strength"], float(share))
-    scales = np.array([match.scales[0] for match in chosen])
-    return Estimate(law, point, scales, values, intervals, (low, high), points[excess < _PLAUSIBLE])
+    return intervals
 
 
 def _excess(found: list[Match], inflations: Floats) -> Floats:
@@ -146,6 +204,7 @@ def _closer(shares: Floats, strengths: Floats, excess: Floats) -> tuple[Floats, 
     bounds = np.array([span(row, rise, _PLAUSIBLE) for row, rise in zip(strengths, excess, strict=True)])
     # A row whose valley lies between its points may be deeper than they show.
     lowest = np.sort(excess, axis=1)
-    doubt = (lowest[:, 2] - lowest[:, 0]) / 4
-    kept = np.linspace(*span(shares, np.maximum(lowest[:, 0] - doubt, 0), _PLAUSIBLE), len(shares))
+    hidden_depth = (lowest[:, 2] - lowest[:, 0]) / 4
+    floors = np.maximum(lowest[:, 0] - hidden_depth, 0)
+    kept = np.linspace(*span(shares, floors, _PLAUSIBLE), len(shares))
     return kept, np.column_stack([np.interp(kept, shares, bound) for bound in bounds.T])

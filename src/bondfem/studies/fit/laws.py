@@ -11,18 +11,29 @@ from bondfem.arrays import Floats
 from bondfem.case.bonds import filled_bond
 from bondfem.case.case import Case, joint_of
 from bondfem.case.joint import Joint
+from bondfem.case.schema import CaseTables
 from bondfem.case.tables import Adherend, Analysis, Bond, MeshOptions
 from bondfem.errors import InputError
 
-MOST_SHARE = 0.98
+MOST_SHARE = 0.98  # a whole rectangle would have no softening branch
 _MODULI = ("E", "E1", "E2", "E3", "G12", "G13", "G23")
-_STEPS = 80
+_STEPS = 80  # of each run, whatever the case gives
+# The limits on the strength that is tried. Higher ones need very fine meshes, and tell nothing.
 _FINEST = 1 / 40  # element length over arm thickness
+_MOST_STRENGTH_RATIO = 30  # over the starting strength
+_MOST_ELASTIC_STRENGTH = 0.8  # of the strength at which the whole toughness is stored before any damage
+_WEAKENING = 0.9  # the factor by which a strength is lowered until its mesh is coarse enough
+_MOST_WEAKENINGS = 100  # ends that search if no strength gives a valid case
+_DIGITS = 5  # of each value, so that the law that is run is the one that is written
+_ROUNDING_MARGIN = 5e-5  # keeps a plateau's end from being rounded to below the onset
 
 
 @dataclass(frozen=True)
 class Law:
-    """One mode. `share` is the plateau's length over the most that it could be: 0 is a triangle, 1 a rectangle."""
+    """The law of one mode.
+
+    `share` is the plateau's length over the most that it could be: 0 is a triangle, 1 a rectangle.
+    """
 
     toughness: float
     strength: float
@@ -67,31 +78,34 @@ class Laws:
 
     def law(self, mode: int) -> Law:
         keys = self.bond.given()
-        toughness, strength = keys["toughness"][mode], keys["strength"][mode]
+        toughness = keys["toughness"][mode]
+        strength = keys["strength"][mode]
         onset, room = plateau_limits(toughness, strength, self.stiffness(mode))
         share = (keys["plateau_end"][mode] - onset) / room if self.has_plateau else 0.0
         return Law(toughness, strength, float(np.clip(share, 0, MOST_SHARE)))
 
-    def strongest(self, mode: int, toughness: float, tested: Case) -> float:
+    def strongest(self, mode: int, toughness: float, tested: CaseTables) -> float:
         """The highest strength worth a run.
 
         Beyond it, most of the toughness would be stored before any damage; or the process zone would be too
         short to show in a curve, and would need a very fine mesh.
         """
-        strength = 30 * self.law(mode).strength
+        strength = _MOST_STRENGTH_RATIO * self.law(mode).strength
         if self.bond.stiffness:
-            strength = min(strength, 0.8 * np.sqrt(2 * self.bond.stiffness[mode] * toughness))
-        for _ in range(100):
+            strength = min(strength, _MOST_ELASTIC_STRENGTH * np.sqrt(2 * self.bond.stiffness[mode] * toughness))
+        for _ in range(_MOST_WEAKENINGS):
             with suppress(ValueError):
-                joint = joint_of(self.changed(mode, Law(toughness, strength, 0.0)).case(tested, 1.0, 1.0))
+                trial = self.changed(mode, Law(toughness, strength, 0.0))
+                joint = joint_of(trial.case(tested, modulus_factor=1.0, displacement=1.0))
                 if joint_grid(joint).size * tested.mesh.refine >= _FINEST * joint.lower.thickness:
                     break
-            strength *= 0.9
+            strength *= _WEAKENING
         return strength
 
     def changed(self, mode: int, law: Law) -> "Laws":
         keys: dict[str, Any] = {key: list(getattr(self.bond, key)) for key in ("toughness", "strength")}
-        keys["toughness"][mode], keys["strength"][mode] = float(f"{law.toughness:.5g}"), float(f"{law.strength:.5g}")
+        keys["toughness"][mode] = _rounded(law.toughness)
+        keys["strength"][mode] = _rounded(law.strength)
         trial = Laws(self.bond.replace(**keys), self.joint)
         if not self.bond.plateau_end:
             return trial
@@ -99,14 +113,16 @@ class Laws:
         for each in (0, 1):  # a default stiffness, and so the onset, depends on both modes
             onset, room = plateau_limits(keys["toughness"][each], keys["strength"][each], trial.stiffness(each))
             if each == mode or not onset <= ends[each] < onset + room:
-                share = (law if each == mode else self.law(each)).share
-                ends[each] = float(f"{(onset + share * room) * (1 + 5e-5):.5g}")
+                share = law.share if each == mode else self.law(each).share
+                ends[each] = _rounded((onset + share * room) * (1 + _ROUNDING_MARGIN))
         return Laws(trial.bond.replace(plateau_end=ends), self.joint)
 
-    def case(self, tested: Case, modulus_factor: float, displacement: float, finer: bool = False) -> Case:
+    def case(self, tested: CaseTables, modulus_factor: float, displacement: float, finer: bool = False) -> Case:
         """The tested specimen with this bond, its adherends' moduli scaled, and the mesh that the law needs."""
         _check_elastic(tested)
-        return tested.replace(
+        return Case(
+            title=tested.title,
+            specimen=tested.specimen,
             adherend=_scaled(tested.adherend, modulus_factor),
             adhesive=self.joint.case.adhesive,
             bond=self.bond.replace(stiffness=(self.stiffness(0), self.stiffness(1))),
@@ -120,12 +136,21 @@ class Laws:
         )
 
 
-def _check_elastic(case: Case) -> None:
+def _rounded(value: float) -> float:
+    return float(f"{value:.{_DIGITS}g}")
+
+
+def _check_elastic(case: CaseTables) -> None:
     """A fit scales its runs to other toughnesses and moduli, which holds only while the bond alone gives way."""
     if case.analysis.temperature_change:
         raise InputError("analysis.temperature_change: a fit cannot allow for thermal stresses; remove it")
-    adherends = (case.adherend, case.adherend.lower, case.adherend.upper)
-    for name, table in (*(("adherend", each) for each in adherends), ("adhesive", case.adhesive)):
+    tables = [
+        ("adherend", case.adherend),
+        ("adherend", case.adherend.lower),
+        ("adherend", case.adherend.upper),
+        ("adhesive", case.adhesive),
+    ]
+    for name, table in tables:
         for key in ("yield_stress", "hardening", "strength"):
             if getattr(table, key, None):
                 raise InputError(f"{name}.{key}: a fit takes the specimen as elastic but for its bond; remove it")
@@ -134,4 +159,5 @@ def _check_elastic(case: Case) -> None:
 def _scaled(adherend: Adherend, factor: float) -> Adherend:
     keys = adherend.given()
     sides = {side: _scaled(keys[side], factor) for side in ("upper", "lower") if side in keys}
-    return adherend.replace(**sides, **{key: keys[key] * factor for key in _MODULI if key in keys})
+    moduli = {key: keys[key] * factor for key in _MODULI if key in keys}
+    return adherend.replace(**sides, **moduli)

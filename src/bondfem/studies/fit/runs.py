@@ -9,7 +9,8 @@ from bondfem.arrays import Flags, Floats
 from bondfem.case.case import Case, joint_of
 from bondfem.errors import InputError
 from bondfem.interrupts import poll_interrupt
-from bondfem.studies.executors import LOST, submitted, was_lost
+from bondfem.notices import Notice
+from bondfem.studies.executors import LOST, POLL_SECONDS, submitted, was_lost
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class Run:
     cracking: Flags  # once the first of the bond has failed
     stiffness: float
     dofs: int
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
 
 def forward_run(case: Case) -> Run | str:
@@ -43,7 +44,7 @@ def forward_run(case: Case) -> Run | str:
 
 @dataclass
 class Runner:
-    """Counts the runs."""
+    """Makes the runs, counts them, and keeps the reasons why any failed."""
 
     executor: Executor | None
     on_run: Callable[[int], None]
@@ -52,7 +53,7 @@ class Runner:
     failures: list[str] = field(default_factory=list)
 
     def __call__(self, cases: list[Case | str]) -> list[Run | None]:
-        """A string stands for a case that could not be made, and says why."""
+        """Run the cases. A string stands for a case that could not be made, and says why."""
         outcomes = self._outcomes([case for case in cases if isinstance(case, Case)])
         runs = [case if isinstance(case, str) else self._counted(next(outcomes)) for case in cases]
         self.failures += [run for run in runs if isinstance(run, str)]
@@ -73,14 +74,16 @@ class Runner:
         futures = [submitted(self.executor, forward_run, case) for case in cases]
         try:
             for future in futures:
-                while not future.done():  # an endless wait would be deaf to Ctrl-C on Windows
+                while not future.done():
                     poll_interrupt()
-                    wait([future], 0.2)
+                    wait([future], POLL_SECONDS)
                 if was_lost(future):
                     raise ConnectionError(LOST)
                 error = future.exception()
-                # Dask gives up on a run once several workers have died with it.
-                yield str(error) if type(error).__name__ == "KilledWorker" else future.result()
+                if type(error).__name__ == "KilledWorker":  # Dask gives up once several workers have died with a run
+                    yield str(error)
+                else:
+                    yield future.result()
         finally:
             for future in futures:
                 future.cancel()
