@@ -2,12 +2,13 @@
 
 import csv
 import json
+import multiprocessing
 import os
 import signal
 import subprocess
 import sys
 import time
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 
 import openpyxl
 import pytest
@@ -17,7 +18,7 @@ from own_meshes import STEEL, layers, write_case
 
 import bondfem as bf
 from bondfem.studies.sweep import study as sweeping
-from bondfem.studies.sweep.plan import parse_vary
+from bondfem.studies.sweep.plan import SweepPlan, parse_vary
 
 FORMULA, DCB = EXAMPLES / "single-lap-formula.toml", EXAMPLES / "dcb-araldite.toml"
 COMMAND = [sys.executable, "-m", "bondfem", "sweep"]
@@ -200,8 +201,58 @@ def test_ctrl_c_in_python_keeps_the_finished_cases(monkeypatch):
     with pytest.raises(bf.Interrupted) as caught:
         bf.sweep(bf.load_case(FORMULA), {"overlap": [10, 20, 30]}, progress=stop)
     assert [case["status"] for case in caught.value.result.cases] == ["complete", "complete", "not run"]
+    assert (caught.value.result.summary["stop_reason"], caught.value.result.interrupted) == ("interrupted", True)
     monkeypatch.setattr(sweeping, "analyse", lambda *_: 1 / 0)
     assert "ZeroDivisionError" in quietly(bf.sweep, bf.load_case(FORMULA), {"overlap": [10]}).cases[0]["message"]
+
+
+def test_codes_come_back_from_other_processes_and_are_not_figures(tmp_path):
+    (tmp_path / "t.csv").write_text("Who,bond.toughness[1],overlap\nme,500,10\nyou,0.5,-1\n")
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        result = quietly(bf.sweep, bf.load_case(FORMULA), table="t.csv", executor=pool)
+    summary = result.summary
+    assert result.warning_codes == summary["warning_codes"]
+    assert result.warning_codes[:3] == ["column_as_note", "case_failed", "unit_check"]
+    assert summary["warnings"][2].startswith("Case 1: bond.toughness = 500 looks like")
+    assert {type(text) for text in summary["warnings"]} == {str}
+    assert (summary["stop_reason"], result.interrupted) == ("finished", False)
+    ran, refused = summary["cases"]
+    assert ran["warning_codes"][0] == "unit_check"
+    assert (refused["warning_codes"], refused["stop_reason"]) == ([], None)
+    headings = (result.save("out", report=False) / "sweep.csv").read_text().splitlines()[0]
+    assert headings.endswith('"message","warnings"')
+    assert "warning_codes" not in headings and "stop_reason" not in headings
+
+
+def test_warnings_beyond_the_limit_are_counted():
+    result = quietly(bf.sweep, bf.load_case(FORMULA), {"overlap": [10, *range(-14, 0)]})
+    assert result.warning_codes == ["case_failed"] * 12 + ["more_warnings"]
+
+
+def test_a_sweep_that_loses_its_executor_has_stalled():
+    class Closed:
+        def submit(self, *_):
+            raise RuntimeError("closed")
+
+    result = quietly(bf.sweep, bf.load_case(FORMULA), {"overlap": [10]}, executor=Closed())
+    assert (result.status, result.stop_reason, result.interrupted) == ("stopped", "stalled", False)
+
+
+def test_a_journal_from_before_codes_still_resumes(tmp_path):
+    case = bf.load_case(FORMULA)
+    vary = {"overlap": [10, 20]}
+    first, second = (variant.identity for variant in SweepPlan.of(case, vary, None).variants)
+    entries = [
+        {"case": first, "summary": {"status": "complete", "message": "Done.", "warnings": ["Old words."]}},
+        {"case": second, "summary": {"status": "stopped", "message": "Stalled.", "warnings": []}},
+    ]
+    (tmp_path / "sweep-journal.jsonl").write_text("".join(json.dumps(entry) + "\n" for entry in entries))
+    result = quietly(bf.sweep, case, vary, resume=tmp_path)
+    assert result.resumed == 2
+    assert result.warnings == ["Case 2: Stalled.", "Case 1: Old words."]
+    assert result.warning_codes == ["stalled", "unclassified"]
+    assert [each["warning_codes"] for each in result.cases] == [["unclassified"], []]
+    assert [each["stop_reason"] for each in result.cases] == [None, "stalled"]
 
 
 def test_own_materials_can_be_varied(tmp_path):

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_MOST_ROWS = 60  # shown in a notebook; `cases` has them all
+
 
 class Sweep(Swept, Displayed):
     """The outcome of `sweep`. Each of its `cases` is a dict: `values`, `notes`, `status`, and the run's figures."""
@@ -30,17 +32,18 @@ class Sweep(Swept, Displayed):
         return sweep_summary(self)
 
     def _rows(self) -> tuple[dict[str, str], list[list[str]]]:
-        return {}, sweep_rows(self, 60)
+        return {}, sweep_rows(self, _MOST_ROWS)
 
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """Draw the headline figure against the key that varies, and return the figure."""
         from bondfem.report.sweep.page import draw_sweep
 
-        draw_sweep(ax := ax or new_axes(self.case), self)
+        ax = ax or new_axes(self.case)
+        draw_sweep(ax, self)
         return ax.figure.figure
 
     def save(self, folder: str | os.PathLike[str], *, report: bool = True) -> Path:
-        """Write the results folder, with sweep.csv, and return its path. Without `report`, no page or plot."""
+        """Write the results folder, with sweep.csv, and return its path. Without `report`, it has no page or plot."""
         save_sweep(self, Path(folder), report)
         return Path(folder)
 
@@ -60,11 +63,14 @@ def sweep(
     and those found there are not run again. After each, `progress` gets the share done and a line of text.
     Ctrl-C raises Interrupted.
     """
-    plan = SweepPlan.of(checked_case(case, "sweep"), vary or {}, None if table is None else Path(table))
-    if resume is not None:
-        check_folder(Path(resume), "sweep")
-    result = Sweep(**vars(run_sweep(plan, Journal(None if resume is None else Path(resume)), executor, progress)))
-    if result._interrupted:
+    table_path = None if table is None else Path(table)
+    plan = SweepPlan.of(checked_case(case, "sweep"), vary or {}, table_path)
+    folder = None if resume is None else Path(resume)
+    if folder is not None:
+        check_folder(folder, "sweep")
+    swept = run_sweep(plan, Journal(folder), executor, progress)
+    result = Sweep(**vars(swept))
+    if result.interrupted:
         raise Interrupted(result)
     issue_warnings(result)
     return result

@@ -13,7 +13,7 @@ from bondfem.studies.sweep.journal import Journal
 from bondfem.studies.sweep.plan import SweepPlan, parse_vary
 from bondfem.studies.sweep.study import run_sweep
 
-_MOST_ROWS = 60
+_MOST_ROWS = 60  # printed; sweep.csv has them all
 
 
 def planned(path: Path, settings: list[str], vary: list[str], table: Path | None, folder: Path) -> SweepPlan:
@@ -26,7 +26,7 @@ def planned(path: Path, settings: list[str], vary: list[str], table: Path | None
 def sweep_cases(
     plan: SweepPlan, folder: Path, jobs: int | None, scheduler: str | None, as_json: bool, report: bool, quiet: bool
 ) -> int:
-    """Returns the exit status."""
+    """Run the sweep, save and show it, and return the exit status."""
     warn(plan.warnings)
     journal = Journal(folder)
     left = sum(not (each.refusal or each.identity in journal.finished) for each in plan.variants)
@@ -36,11 +36,17 @@ def sweep_cases(
         from bondfem.report.sweep.files import save_sweep, sweep_rows, sweep_summary
 
         warn(result.warnings[len(plan.warnings) :])
-        say_saved(sweep_summary(result), folder, save_sweep(result, folder, report))
+        summary = sweep_summary(result)
+        moved = save_sweep(result, folder, report)
+        say_saved(summary, folder, moved)
         if as_json:
-            say(json.dumps(sweep_summary(result), indent=2))
+            say(json.dumps(summary, indent=2))
         elif not quiet:
-            more = [f"  and {len(result.cases) - _MOST_ROWS} more"] * (len(result.cases) > _MOST_ROWS)
-            saved = [f"Table: {folder / 'sweep.csv'}", *[f"Report: {folder / 'report.html'}"] * report]
-            say("\n".join([result.message, "", *aligned(sweep_rows(result, _MOST_ROWS)), *more, "", *saved]))
-    return exit_status(result.status, result._interrupted)
+            lines = [result.message, "", *aligned(sweep_rows(result, _MOST_ROWS))]
+            if len(result.cases) > _MOST_ROWS:
+                lines.append(f"  and {len(result.cases) - _MOST_ROWS} more")
+            lines += ["", f"Table: {folder / 'sweep.csv'}"]
+            if report:
+                lines.append(f"Report: {folder / 'report.html'}")
+            say("\n".join(lines))
+    return exit_status(result.status, result.interrupted)

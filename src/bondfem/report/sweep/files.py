@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from bondfem.analyses.result import summary_head
+from bondfem.notices import warning_fields
 from bondfem.report.folder import check_folder, save_folder, write_rows
 from bondfem.report.headlines import figure
 from bondfem.studies.sweep.study import Swept
@@ -22,52 +23,63 @@ SHOWN = {
     "max_peel": "Peel (MPa)",
     "max_shear": "Shear (MPa)",
 }
-_WORDS = ("number", "notes", "values", "status", "message", "warnings", "analysis")
+# The keys of a case that are not figures, even when they are null or hold numbers.
+_WORDS = ("number", "notes", "values", "status", "stop_reason", "message", "warnings", "warning_codes", "analysis")
 
 
 def sweep_summary(result: Swept) -> dict[str, Any]:
-    names = ("status", "message", "keys", "failed", "resumed", "cases", "dofs", "solve_seconds", "warnings")
-    return summary_head(result.case, "sweep") | {name: getattr(result, name) for name in names}
+    names = ("status", "stop_reason", "message", "keys", "failed", "resumed", "cases", "dofs", "solve_seconds")
+    own = {name: getattr(result, name) for name in names}
+    return summary_head(result.case, "sweep") | own | warning_fields(result.warnings)
 
 
 def figures(case: dict[str, Any]) -> dict[str, Any]:
     """The numbers of one case. A list of them is numbered from 1."""
     found: dict[str, Any] = {}
     for key, value in case.items():
-        if isinstance(value, list) and key not in _WORDS:
+        if key in _WORDS:
+            continue
+        if isinstance(value, list):
             found |= {f"{key}_{n}": item for n, item in enumerate(value, 1) if isinstance(item, int | float)}
-        elif key not in _WORDS and (value is None or isinstance(value, int | float)):
+        elif value is None or isinstance(value, int | float):
             found[key] = value
     return found
 
 
 def shown_figures(result: Swept) -> list[str]:
     known = {key for case in result.cases for key, value in figures(case).items() if value is not None}
-    hidden = (
-        {"highest_load"} if all(case.get("peak_load") or "highest_load" not in case for case in result.cases) else set()
-    )
-    return [key for key in SHOWN if key in known - hidden]
+    if all(case.get("peak_load") for case in result.cases if "highest_load" in case):
+        known.discard("highest_load")  # it is of use only for a case with no peak
+    return [key for key in SHOWN if key in known]
 
 
 def value_text(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(value_text, value))}]"
-    return "-" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
+    if value is None:
+        return "-"
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return str(value)
 
 
 def sweep_rows(result: Swept, most: int) -> list[list[str]]:
-    """For the eye: the headings, then the first cases."""
-    shown, notes = shown_figures(result), list(result.cases[0]["notes"])
-    rows = [["Case", *notes, *result.keys, *(SHOWN[key] for key in shown), "Status"]]
+    """A table to be read: the headings, and then the first `most` cases."""
+    shown = shown_figures(result)
+    note_titles = list(result.cases[0]["notes"])
+    rows = [["Case", *note_titles, *result.keys, *(SHOWN[key] for key in shown), "Status"]]
     for case in result.cases[:most]:
         given = [*case["notes"].values(), *map(value_text, case["values"].values())]
-        status = case["status"] + ", with a warning" * bool(case["warnings"])
-        rows.append([str(case["number"]), *given, *(figure(figures(case).get(key)) for key in shown), status])
+        numbers = figures(case)
+        status = case["status"]
+        if case["warnings"]:
+            status += ", with a warning"
+        rows.append([str(case["number"]), *given, *(figure(numbers.get(key)) for key in shown), status])
     return rows
 
 
 def save_sweep(result: Swept, folder: Path, report: bool) -> Path | None:
-    """Returns the folder that earlier, complete results were moved to, if these are partial."""
+    """Save the results. If they are partial, return the folder that earlier, complete ones were moved to."""
     check_folder(folder, "sweep", [result._table])
     summary = sweep_summary(result)
 
@@ -84,7 +96,12 @@ def save_sweep(result: Swept, folder: Path, report: bool) -> Path | None:
 
 def _row(case: dict[str, Any], names: list[str]) -> dict[str, Any]:
     values = {key: json.dumps(value) if isinstance(value, list) else value for key, value in case["values"].items()}
-    own = values | {"status": case["status"]} | dict.fromkeys(names) | figures(case)
+    own = values | {"status": case["status"]}
+    own |= dict.fromkeys(names)  # so that every row has the same columns, in the same order
+    own |= figures(case)
     own |= {"message": case["message"], "warnings": " ".join(case["warnings"])}
-    notes = {"#" * (title in own or title == "case") + title: text for title, text in case["notes"].items()}
-    return {"case": case["number"]} | notes | own
+    row = {"case": case["number"]}
+    for title, text in case["notes"].items():
+        is_taken = title in own or title == "case"
+        row[f"#{title}" if is_taken else title] = text
+    return row | own
