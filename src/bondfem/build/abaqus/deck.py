@@ -11,6 +11,10 @@ _IN_PART = {"NODE", "ELEMENT", "NSET", "ELSET", "SURFACE", "SOLIDSECTION", "COHE
 _IN_MATERIAL = {"ELASTIC", "PLASTIC", "EXPANSION", "DAMAGEINITIATION", "DAMAGEEVOLUTION", "DAMAGESTABILIZATION"}
 _IN_MODEL = {"AMPLITUDE", "BOUNDARY", "INITIALCONDITIONS", "SECTIONCONTROLS", "HEADING"}
 _IN_STEP = {"STATIC", "BOUNDARY", "CLOAD", "DLOAD", "DSLOAD", "TEMPERATURE"}
+_BLOCKS = {"PART": "", "ASSEMBLY": "", "INSTANCE": "ASSEMBLY", "STEP": ""}  # each with the block that it lies in
+_HAVE_A_PLACE = _IN_PART | _IN_MATERIAL | _IN_STEP | {"MATERIAL"}
+_GENERATORS = ("NGEN", "NFILL", "NCOPY", "ELGEN", "ELCOPY")
+_CHANGE_THE_MESH = {"SYSTEM", "NMAP", *_GENERATORS}  # unsupported, and so refused even where only the mesh is read
 # Output, the solver's tuning, and properties that a static step has no use for.
 _IGNORED = {
     *("OUTPUT", "NODEOUTPUT", "ELEMENTOUTPUT", "CONTACTOUTPUT", "ENERGYOUTPUT", "INTEGRATEDOUTPUT", "TIMEPOINTS"),
@@ -25,7 +29,7 @@ _MENDS = {
     **dict.fromkeys(
         ["CONTACTPAIR", "CONTACT", "SURFACEINTERACTION"], "use COH2D4 elements, or a case file's [[crack]]"
     ),
-    **dict.fromkeys(["NGEN", "NFILL", "NCOPY", "ELGEN", "ELCOPY"], "list the nodes and elements"),
+    **dict.fromkeys(_GENERATORS, "list the nodes and elements"),
 }
 
 
@@ -44,13 +48,16 @@ class Deck:
 
 
 def read_deck(path: Path, mesh_only: bool = False) -> Deck:
-    """With `mesh_only`, keywords that are no geometry are passed over."""
+    """With `mesh_only`, keywords that are not geometry are passed over."""
     lines = Lines(path)
-    deck, parts = Deck(lines, text="\n".join(lines.text)), dict[str, list[Keyword]]()
-    opened: list[Keyword] = []
-    geometry, material = deck.assembly, None
+    deck = Deck(lines, text="\n".join(lines.text))
+    parts: dict[str, list[Keyword]] = {}
+    opened: list[Keyword] = []  # the blocks that have not ended yet
+    geometry = deck.assembly
+    material: list[Keyword] | None = None
     for keyword in read_keywords(lines):
-        name, inside = keyword.name, opened[-1].name if opened else ""
+        name = keyword.name
+        inside = opened[-1].name if opened else ""
         if name in _IGNORED:
             continue
         if name in _IN_MATERIAL and material is not None:
@@ -60,7 +67,7 @@ def read_deck(path: Path, mesh_only: bool = False) -> Deck:
         if name == f"END{inside}" and opened:
             opened.pop()
             geometry = deck.assembly
-        elif (name, inside) in (("PART", ""), ("ASSEMBLY", ""), ("INSTANCE", "ASSEMBLY"), ("STEP", "")):
+        elif _BLOCKS.get(name) == inside:
             opened.append(keyword)
             geometry = _open(deck, parts, keyword)
         elif name in _IN_PART and (inside != "STEP" or name.endswith("SET")):
@@ -68,21 +75,14 @@ def read_deck(path: Path, mesh_only: bool = False) -> Deck:
         elif name == "MATERIAL" and inside != "STEP":
             if keyword.word("name") in deck.materials:
                 raise keyword.fault("repeats the name of another; rename it")
-            material = deck.materials[keyword.word("name")] = [keyword]
+            material = [keyword]
+            deck.materials[keyword.word("name")] = material
         elif name in _IN_STEP and inside == "STEP":
             deck.steps[-1].append(keyword)
         elif name in _IN_MODEL and not (name == "BOUNDARY" and deck.steps):
             deck.model.append(keyword)
-        elif name.removeprefix("END") in ("PART", "ASSEMBLY", "INSTANCE", "STEP") or name in (
-            _IN_PART | _IN_MATERIAL | _IN_STEP | {"MATERIAL"}
-        ):
-            if not mesh_only:
-                raise keyword.fault("is out of place; check the *Material, *Step or *End lines before it")
-        elif not mesh_only or name in ("SYSTEM", "NMAP", "NGEN", "NFILL", "NCOPY", "ELGEN", "ELCOPY"):
-            if name == "SYSTEM" and not keyword.rows:  # back to the global axes
-                continue
-            mend = _MENDS.get(name, "remove it, or mend its spelling")
-            raise keyword.fault(f"is not supported, and could change the answer; {mend}")
+        elif not mesh_only or name in _CHANGE_THE_MESH:
+            _refuse(keyword)
     if opened:
         raise opened[-1].fault(f"has no *End {opened[-1].title}, so the deck is truncated; write it again")
     if not (deck.steps or mesh_only):
@@ -93,8 +93,18 @@ def read_deck(path: Path, mesh_only: bool = False) -> Deck:
     return deck
 
 
+def _refuse(keyword: Keyword) -> None:
+    """Raise the error for a keyword that is out of place or not supported."""
+    if keyword.name.removeprefix("END") in _BLOCKS or keyword.name in _HAVE_A_PLACE:
+        raise keyword.fault("is out of place; check the *Material, *Step or *End lines before it")
+    if keyword.name == "SYSTEM" and not keyword.rows:
+        return  # It only goes back to the global axes.
+    mend = _MENDS.get(keyword.name, "remove it, or mend its spelling")
+    raise keyword.fault(f"is not supported, and could change the answer; {mend}")
+
+
 def _open(deck: Deck, parts: dict[str, list[Keyword]], keyword: Keyword) -> list[Keyword]:
-    """The list that geometry goes into from here on."""
+    """Begin a block, and return the list that geometry goes into from here on."""
     if keyword.name == "PART":
         if keyword.word("name") in parts:
             raise keyword.fault("repeats the name of another; rename it")
@@ -103,8 +113,9 @@ def _open(deck: Deck, parts: dict[str, list[Keyword]], keyword: Keyword) -> list
         keyword.allow("name", "part")
         if keyword.word("part") not in parts:
             raise keyword.fault(f"names a part that is not defined; choose from {', '.join(parts) or 'none'}")
-        deck.instances.append((keyword, list(parts[keyword.word("part")])))
-        return deck.instances[-1][1]
+        geometry = list(parts[keyword.word("part")])
+        deck.instances.append((keyword, geometry))
+        return geometry
     if keyword.name == "STEP":
         deck.steps.append([keyword])
     return deck.assembly
