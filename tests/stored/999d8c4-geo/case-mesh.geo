@@ -1,0 +1,21 @@
+// The two arms of a DCB, in a regular mesh that is fine along the bond.
+Point(1) = {0, -2, 0}; Point(2) = {15, -2, 0}; Point(3) = {35, -2, 0};
+Point(4) = {0, 0, 0}; Point(5) = {15, 0, 0}; Point(6) = {35, 0, 0};
+Point(7) = {0, 2, 0}; Point(8) = {15, 2, 0}; Point(9) = {35, 2, 0};
+Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {4, 5}; Line(4) = {5, 6}; Line(5) = {7, 8}; Line(6) = {8, 9};
+Line(7) = {1, 4}; Line(8) = {2, 5}; Line(9) = {3, 6}; Line(10) = {4, 7}; Line(11) = {5, 8}; Line(12) = {6, 9};
+Curve Loop(1) = {1, 8, -3, -7}; Plane Surface(1) = {1};
+Curve Loop(2) = {2, 9, -4, -8}; Plane Surface(2) = {2};
+Curve Loop(3) = {3, 11, -5, -10}; Plane Surface(3) = {3};
+Curve Loop(4) = {4, 12, -6, -11}; Plane Surface(4) = {4};
+Transfinite Curve{1, 3, 5} = 16;
+Transfinite Curve{2, 4, 6} = 81;
+Transfinite Curve{7:12} = 4;
+Transfinite Surface{1:4};
+Recombine Surface{1:4};
+Physical Surface("lower") = {1, 2};
+Physical Surface("upper") = {3, 4};
+Physical Curve("crack") = {3};
+Physical Curve("bond") = {4};
+Physical Curve("upper end") = {10};
+Physical Curve("clamp") = {9, 12};
