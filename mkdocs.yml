@@ -24,11 +24,14 @@ nav:
       - app.md
       - case-file.md
       - commands.md
+      - Warnings: warnings.md
       - Test curves: test-curves.md
       - sweeps.md
       - meshes.md
       - abaqus.md
       - python.md
+      - fem.md
+      - Extending: extending.md
   - Theory:
       - Debonding: theory.md
       - inelastic.md
@@ -43,4 +46,3 @@ nav:
       - api.md
   - Develop:
       - development.md
-      - Extending: extending.md

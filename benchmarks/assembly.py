@@ -27,9 +27,10 @@ def grid(side):
 
 def bondfem(points, cells):
     """The matrix, and a function that works it out again from the material."""
-    from bondfem.fem.materials.elastic import Elastic
+    from bondfem.fem.constraints import LinearForm
+    from bondfem.fem.materials.solid import Solid
     from bondfem.fem.mesh.mesh import Cells, Mesh
-    from bondfem.fem.model import LinearForm, Model
+    from bondfem.fem.model import Model
     from bondfem.fem.solver.assembly import Assembly
     from bondfem.fem.solver.rows import Rows
 
@@ -37,7 +38,7 @@ def bondfem(points, cells):
         Mesh(points, (Cells("quad4", cells, np.zeros(len(cells), int)),)),
         LinearForm(np.array([0]), np.ones(1)),
     )
-    assembly = Assembly(Model(mesh, Elastic.isotropic(E, NU).stiffness("strain")[None], 1.0, (), load))
+    assembly = Assembly(Model(mesh, [Solid.isotropic(E, NU)], load=load))
     rows = Rows(assembly.matrix, assembly.batches)  # at this size no element's matrix is kept
     return rows.summed(), rows.summed
 

@@ -27,8 +27,8 @@ LAP = "single-lap-araldite"
 
 def assembled(name, settings):
     import bondfem as bf
-    from bondfem.analyses.debonding_model import debonding_model
-    from bondfem.analyses.sizing import joint_grid
+    from bondfem.build.specimens.models import debonding_model
+    from bondfem.build.specimens.sizing import joint_grid
     from bondfem.case.case import joint_of
     from bondfem.case.file import parse_override
     from bondfem.fem.solver.assembly import Assembly

@@ -25,17 +25,17 @@ def yang_and_vcct():
     """Seconds for G of notched-lap-crack at its one crack length. VCCT's are its mesh, solution and closure alone."""
     import bondfem as bf
     from bondfem.analyses.closed_form.formulas import formula
-    from bondfem.analyses.elastic_joint import elastic_solver, regular_mesh
-    from bondfem.analyses.tip_sizing import tip_grid
+    from bondfem.build.specimens.models import elastic_model
+    from bondfem.build.specimens.tips import tip_grid
     from bondfem.case.case import joint_of
+    from bondfem.fem.solver.elastic import ElasticSolver
     from bondfem.fem.solver.newton import Control
     from bondfem.fracture import Solution, vcct
 
     joint = joint_of(bf.load_case(EXAMPLES / "notched-lap-crack.toml"))
 
     def finite_elements():
-        grid = tip_grid(joint)
-        solver = elastic_solver(joint, grid, regular_mesh(joint, grid))
+        solver = ElasticSolver(elastic_model(joint, tip_grid(joint)))
         return vcct(Solution.of(solver.assembly, solver.solve(Control("load", 200))), joint.tips[0]).G
 
     return [

@@ -12,7 +12,6 @@ from pathlib import Path
 import numpy as np
 
 import bondfem as bf
-from bondfem.bodies.building import described
 
 SIZES = (62_500, 250_000, 1_000_000)
 MOST_GROWTH = 1.5
@@ -84,7 +83,7 @@ def write_deck(path, points, lower, upper):
 def seconds(write, path, count):
     case = write(path, *grid(count))
     begun = time.perf_counter()
-    elements = len(described(case).mesh.regions)
+    elements = len(bf.build_problem(case).model.mesh.regions)
     return elements, time.perf_counter() - begun
 
 

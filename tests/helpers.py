@@ -8,6 +8,7 @@ from typer.testing import CliRunner
 
 import bondfem as bf
 from bondfem.cli.commands import app
+from bondfem.fem import CohesiveMaterial, Solid
 from bondfem.fem.materials.elastic import Elastic
 from bondfem.fem.materials.trapezoidal import TrapezoidalLaw
 from bondfem.fem.mesh.grid import mesh_rectangle
@@ -49,9 +50,10 @@ def two_blocks(element, xs, ys, supports, law=UNBREAKABLE, material=None, points
     mesh = Mesh(np.r_[below, above], (Cells(element, cells, np.zeros(len(cells), int)),))
     arms = [Arm(mesh, nodes, order(element)) for nodes in np.split(np.arange(len(mesh.points)), [len(below)])]
     faces = np.hstack([line_cells(arm.along(0, xs[0], xs[-1]), arm.order) for arm in arms])
-    stiffness = (material or Elastic.isotropic(1000, 0)).stiffness("stress")[None]
-    bondline = Interface(faces, np.zeros(len(faces), bool), law, points, getattr(law, "strength", (np.inf, np.inf)))
-    return Model(mesh, stiffness, 1.0, (bondline,), **supports(*arms), **options)
+    solid = Solid((material or Elastic.isotropic(1000, 0)).stiffness("stress"), "stress")
+    bond = CohesiveMaterial(getattr(law, "strength", (np.inf, np.inf)), (1, 1), (1, 1), law)
+    interface = Interface(faces, bond, np.zeros(len(faces), bool), points)
+    return Model(mesh, [solid], [interface], **supports(*arms), **options)
 
 
 def slopes(function, x, step):

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bondfem as bf
-from bondfem.analyses.sizing import joint_grid
+from bondfem.build.specimens.sizing import joint_grid
 from bondfem.case.case import joint_of
 from bondfem.case.file import parse_override
 from bondfem.case.writing import case_text

@@ -1,7 +1,6 @@
 """Abaqus decks: what each keyword means, what is refused, and decks that bondfem writes."""
 
 import contextlib
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,8 +11,6 @@ from lab_helpers import quietly
 from own_meshes import figures, outside, run_deck
 
 import bondfem as bf
-from bondfem.analyses.elastic_body import body_solver
-from bondfem.bodies.building import described
 from bondfem.case.writing import case_text
 from bondfem.fem.elements.thick_interface import ThickInterfaces
 from bondfem.studies.refinement import checked
@@ -181,7 +178,7 @@ def test_a_deck_of_instances_has_the_exact_strength_and_energy(tmp_path):
 
 def test_a_division_of_whole_numbers_is_reported(tmp_path):
     (tmp_path / "a.inp").write_text(BLOCKS.replace("2 * 500.", "2001 / 2"))
-    assert "a.inp, line 6: 2001/2 is taken as 1000.5" in described(bf.load_case(tmp_path / "a.inp")).warnings[0]
+    assert "a.inp, line 6: 2001/2 is taken as 1000.5" in bf.build_problem(bf.load_case(tmp_path / "a.inp")).warnings[0]
 
 
 def test_an_included_file_goes_into_the_results(tmp_path):
@@ -358,9 +355,9 @@ def test_a_damaged_deck_is_read_or_refused(tmp_path_factory, damages):
         lines[at : at + 1] = choices[kind]
     (path := tmp_path_factory.getbasetemp() / "damaged.inp").write_text("\n".join(lines), encoding="utf-8")
     with contextlib.suppress(bf.InputError):
-        body = described(bf.load_case(path))
-        assert np.isfinite(body.mesh.points).all()
-        assert len(body.holding.load.dofs)
+        problem = bf.build_problem(bf.load_case(path))
+        assert np.isfinite(problem.model.mesh.points).all()
+        assert len(problem.model.control.dofs)
 
 
 COARSE = {"mesh": {"size": 1, "layers": 2}, "analysis__steps": 10}
@@ -401,9 +398,9 @@ def test_a_deck_keeps_its_own_steps_when_it_is_changed_swept_or_checked(tmp_path
     (deck := tmp_path / "a.inp").write_text(BLOCKS.replace("0.1, 1., 1e-05, 0.1", "0.004, 1., 1e-05, 0.004"))
     case, steps = bf.load_case(deck), []
     shorter = case.replace(analysis=case.analysis.replace(displacement=0.05))
-    assert described(shorter).case.analysis.steps == 250
+    assert bf.build_problem(shorter).case.analysis.steps == 250
     assert quietly(bf.sweep, case, {"analysis.displacement": [0.05]}).cases[0]["steps"] >= 250
-    checked(shorter, run(shorter), lambda now: steps.append(now.step))
+    checked(run(shorter), lambda now: steps.append(now.step))
     assert max(steps) >= 500
 
 
@@ -413,12 +410,12 @@ def test_no_key_beside_a_deck_is_silently_ignored(tmp_path):
         with pytest.raises(bf.InputError, match=r"remove one of them|the deck gives its own"):
             bf.load_case(deck, keys)
     for key, value in (("mesh.element", "tri6"), ("analysis.mix_length", 1)):
-        assert f"{key} has no effect" in described(bf.load_case(deck, {key: value})).warnings[0]
+        assert f"{key} has no effect" in bf.build_problem(bf.load_case(deck, {key: value})).warnings[0]
 
 
 def test_fracture_refuses_a_bond_of_another_width_than_its_solids(tmp_path):
-    (deck := tmp_path / "a.inp").write_text(BLOCKS)
-    body = described(bf.load_case(deck))
-    narrow = replace(body, seams=tuple(replace(seam, width=1.0) for seam in body.seams))
+    head, section, rest = BLOCKS.partition("*Cohesive Section")
+    keyword, _, rest = rest.split("\n", 2)
+    (deck := tmp_path / "a.inp").write_text(f"{head}{section}{keyword}\n1., 0.37\n{rest}")
     with pytest.raises(bf.InputError, match="solids and bonds of one width"):
-        body_solver(narrow)
+        bf.build_problem(bf.load_case(deck, {"analysis.kind": "fracture"}))

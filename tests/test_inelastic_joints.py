@@ -10,16 +10,16 @@ from helpers import EXAMPLES, example, run, run_example, two_blocks
 from random_cases import random_inelastic_case
 
 import bondfem as bf
+from bondfem.fem import Loading, Solid, Step
+from bondfem.fem.constraints import LinearForm
 from bondfem.fem.elements.interface import edge_basis
-from bondfem.fem.materials.elastic import Elastic
 from bondfem.fem.materials.friction import Frictional
-from bondfem.fem.materials.plasticity import Plastic
 from bondfem.fem.materials.trapezoidal import TrapezoidalLaw
 from bondfem.fem.mesh.grid import mesh_rectangle
 from bondfem.fem.mesh.mesh import Cells, Mesh, line_cells, order
-from bondfem.fem.model import InelasticSolid, LinearForm, Model
+from bondfem.fem.model import Model
 from bondfem.fem.solver.assembly import Assembly
-from bondfem.fem.solver.continuation import Continuation, Loading
+from bondfem.fem.solver.continuation import Continuation
 from bondfem.fem.solver.newton import Control, Newton
 
 E, NU, YIELD = 200000, 0.3, 250
@@ -31,15 +31,12 @@ def plastic_model(element, xs, ys, supports, bend=lambda points: points, nu=NU, 
     points, cells = mesh_rectangle(np.array(xs), np.array(ys), element)
     flat = Mesh(points, (Cells(element, cells, np.zeros(len(cells), int)),))
     mesh, everything = replace(flat, points=bend(points)), np.arange(len(points))
-    zone = InelasticSolid(0, np.arange(len(cells)), np.zeros(len(cells), bool), Plastic(E, nu, ((0, YIELD),)))
     edges = {
         (axis, at): flat.on_line(axis, at, everything)
         for axis, lines in enumerate((xs, ys))
         for at in (lines[0], lines[-1])
     }
-    return Model(
-        mesh, Elastic.isotropic(E, nu).stiffness()[None], 1.0, (), inelastic=(zone,), **supports(mesh, edges), **options
-    )
+    return Model(mesh, [Solid.isotropic(E, nu, hardening=[(0, YIELD)])], **supports(mesh, edges), **options)
 
 
 def pressure(mesh, nodes, element, size=lambda points: 1.0):
@@ -56,7 +53,7 @@ def pressure(mesh, nodes, element, size=lambda points: 1.0):
 
 def followed(model, end):
     continuation = Continuation(Newton(Assembly(model)))
-    for _ in continuation.follow(Loading([end], end / 30)):
+    for _ in continuation.follow(Loading([Step(end)]), end / 30):
         pass
     return continuation.path
 

@@ -8,7 +8,7 @@ from helpers import rotation, slopes
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bondfem.analyses.layer_sizing import highest_band
+from bondfem.build.specimens.layers import highest_band
 from bondfem.fem.elements.inelastic import InelasticSolids
 from bondfem.fem.materials.cohesive import DAMAGE, DISSIPATED
 from bondfem.fem.materials.cohesive_material import CohesiveMaterial

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from helpers import ELEMENTS, rotation, slopes, two_blocks
 
+from bondfem.fem.constraints import LinearForm
 from bondfem.fem.elements.interface import Interfaces, cohesive_points
 from bondfem.fem.materials.trapezoidal import TrapezoidalLaw
 from bondfem.fem.mesh.faces import oriented
-from bondfem.fem.model import LinearForm
 from bondfem.fem.solver.assembly import Assembly
 from bondfem.fem.solver.newton import Control, Newton
 

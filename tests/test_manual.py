@@ -86,6 +86,22 @@ def check_python(names):
     assert (names["longer"].specimen.crack, names["wider"].specimen.width) == (60, 25)
 
 
+def check_fem(names):
+    assert names["response"].curve.load[-1] == pytest.approx(0, abs=1e-3)
+    assert names["result"].peak_load == pytest.approx(names["response"].peak_load) == pytest.approx(166.8, rel=0.01)
+
+
+def check_warnings(names):
+    assert names["result"].warnings[0].startswith("No peak was reached")
+
+
+def check_development(names):
+    """Each file that its diagram names is there."""
+    diagram = next(text for language, _, text in BLOCK.findall(PAGES["development"]) if language == "text")
+    files = re.findall(r"\w+/[\w/]+(?:\.py)?", diagram)
+    assert len(files) > 5 and [file for file in files if not (ROOT / "src/bondfem" / file).exists()] == []
+
+
 def check_fracture(names):
     solution = names["result"].solution(focused=False)
     assert pytest.approx(names["result"].G) == fracture.vcct(solution, names["tip"]).G
@@ -142,7 +158,7 @@ def test_a_quoted_number_must_be_right():
 @pytest.mark.parametrize(("package", "page"), [(bf, "python"), (fracture, "fracture"), (analytical, "closed-forms")])
 def test_every_public_name_exists_and_is_in_its_guide(package, page):
     for name in set(package.__all__) - {"__version__"}:
-        assert getattr(package, name).__name__ == name
+        assert getattr(package, name).__name__ == ("Annotated" if name == "Length" else name)
         assert f"`{name}" in PAGES[page]
 
 

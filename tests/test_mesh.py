@@ -9,10 +9,11 @@ from helpers import ELEMENTS, example, run_example
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bondfem.analyses.kinds import mesh_for
-from bondfem.analyses.modelling import export_mesh
-from bondfem.analyses.sizing import joint_grid
+from bondfem.build.building import build_problem
+from bondfem.build.export.mesh_files import write_mesh
+from bondfem.build.export.writing import face_groups
 from bondfem.build.specimens.grading import Spacing
+from bondfem.build.specimens.sizing import joint_grid
 from bondfem.case.case import joint_of
 from bondfem.fem.mesh.gmsh_grid import load_gmsh
 from bondfem.fem.mesh.grid import mesh_rectangle, mesher
@@ -80,10 +81,11 @@ def test_the_automatic_mesh_follows_the_law_and_is_graded():
 @pytest.mark.parametrize("suffix", [".msh", ".vtu", ".inp"])
 @pytest.mark.parametrize("element", ["quad8", "tri3"])
 def test_mesh_files_read_back(suffix, element, tmp_path):
-    joint = joint_of(example("single-lap-hybrid", specimen__crack=1, mesh={"element": element, "size": 2, "layers": 3}))
+    case = example("single-lap-hybrid", specimen__crack=1, mesh={"element": element, "size": 2, "layers": 3})
     path = tmp_path / f"joint{suffix}"
-    mesh = mesh_for(joint, joint_grid(joint))
-    export_mesh(joint, mesh, path)
+    model = build_problem(case).model
+    mesh = model.mesh
+    write_mesh(path, mesh, [solid.name for solid in model.materials], face_groups(model), model.plane)
     if suffix == ".inp":  # meshio knows few of Abaqus's names for plane elements
         path.write_text(path.read_text().replace("CPE8", "S8R").replace("CPE3", "CPS3"))
     read = meshio.read(path, "gmsh" if suffix == ".msh" else None)

@@ -7,7 +7,6 @@ from helpers import ROOT, bondfem, run
 from own_meshes import STEEL, layers, outside, solve, write_case
 
 import bondfem as bf
-from bondfem.bodies.building import described
 from bondfem.build.readers.msh import read_msh
 from bondfem.fem.mesh.gmsh_grid import load_gmsh
 
@@ -141,5 +140,5 @@ def test_the_manuals_case_debonds(tmp_path):
 def test_an_example_is_written_with_its_script(name, tmp_path):
     assert bondfem("example", name, "-o", tmp_path).exit_code == 0
     assert (tmp_path / f"{name}.geo").read_bytes() == (ROOT / f"meshes/{name}.geo").read_bytes()
-    body = described(bf.load_case(tmp_path / f"{name}.toml"))
-    assert (len(body.seams), body.warnings) == (1, ())
+    problem = bf.build_problem(bf.load_case(tmp_path / f"{name}.toml"))
+    assert (len(problem.model.interfaces), problem.warnings) == (1, ())

@@ -5,8 +5,8 @@ import pytest
 from helpers import example, run_example
 
 import bondfem as bf
-from bondfem.analyses.debonding_model import debonding_model
-from bondfem.analyses.sizing import joint_grid
+from bondfem.build.specimens.models import debonding_model
+from bondfem.build.specimens.sizing import joint_grid
 from bondfem.case.case import joint_of
 from bondfem.fem.solver.assembly import Assembly
 

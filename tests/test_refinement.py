@@ -45,9 +45,11 @@ def test_what_cannot_be_checked_says_so(tmp_path, monkeypatch):
     assert "no mesh to check" in check(example("single-lap-formula")).warnings[-1]
     tables = {"region": [{"group": ["lower", "upper"], **STEEL}], "support": [{"x": 0, "fix": "xy"}]}
     case = write_case(layers(tmp_path / "bar.msh", [0, 5, 10], [-1, 0, 1]), load=[{"x": 10, "ux": 0.01}], **tables)
-    own = check(bf.load_case(case))
+    assert check(bf.load_case(case)).check["mesh_refined"]
+    assert bondfem("mesh", case, "-o", tmp_path / "bar.inp").exit_code == 0
+    own = check(bf.load_case(tmp_path / "bar.inp"))
     assert (own.check["mesh_refined"], "halved only the steps" in own.warnings[-1]) == (False, True)
-    monkeypatch.setattr("bondfem.analyses.sizing.MAX_DOFS", 10_000)
+    monkeypatch.setattr("bondfem.build.specimens.sizing.MAX_DOFS", 10_000)
     refused = check(example("dcb-araldite"))
     assert (refused.check, refused.status, "finer run is refused" in refused.warnings[-1]) == (None, "complete", True)
 
@@ -85,7 +87,7 @@ def test_cracks_that_meet_in_unlike_rows_do_not_stall():
 def test_a_bond_that_peels_beyond_a_notch_into_long_elements_says_so(monkeypatch):
     case = campaign_case(235).replace(analysis={"geometry": "linear", "displacement": 0.08, "steps": 10})
     assert not any("beyond a notch" in text for text in run(case).warnings)
-    monkeypatch.setattr("bondfem.analyses.sizing._GROWTH_BONDED", 0.5)
+    monkeypatch.setattr("bondfem.build.specimens.sizing._GROWTH_BONDED", 0.5)
     assert any("beyond a notch" in text for text in run(case).warnings)
 
 

@@ -10,7 +10,6 @@ from helpers import run, run_example
 
 import bondfem as bf
 from bondfem.report.debonding import page as debonding_page
-from bondfem.report.plots import beam_theory
 
 TITLE = '<script>alert("$x^$")</script> {{ 7 * 7 }} & Ω'
 
@@ -94,14 +93,14 @@ def test_plot_shows_the_curve_over_beam_theory(result):
 
 def test_beam_theory_matches_the_standards_formulas_and_needs_like_arms():
     quick = {"analysis": {"displacement": 0.01, "steps": 1, "plane": "stress"}}
-    displacement, load = beam_theory(run_example("mmb-im7", **quick).case)
+    displacement, load = run_example("mmb-im7", **quick).problem.beam_theory
     a, c, half, extra = 25.4, 41.3, 50.4, 1.954 * 2.25
     compliance = (
         8 * (a + extra) ** 3 * (3 * c - half) ** 2 + (6 * (a + 0.42 * extra) ** 3 + 4 * half**3) * (c + half) ** 2
     )
     assert displacement[1] / load[1] == pytest.approx(compliance / (16 * half**2 * 25.4 * 2.25**3 * 161000), rel=1e-4)
     assert load[1] == pytest.approx(385, rel=0.02)  # Krueger
-    assert beam_theory(run_example("mmb-im7", adherend__upper__thickness=3, **quick).case) is None
+    assert run_example("mmb-im7", adherend__upper__thickness=3, **quick).problem.beam_theory is None
 
 
 def test_saving_again_drops_stale_files_and_keeps_the_users(result, folder, tmp_path):

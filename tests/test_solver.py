@@ -5,14 +5,15 @@ import pytest
 from helpers import ELEMENTS, example, two_blocks
 from scipy.integrate import solve_bvp
 
-from bondfem.analyses.debonding_model import debonding_model
-from bondfem.analyses.sizing import joint_grid
+from bondfem.build.specimens.models import debonding_model
+from bondfem.build.specimens.sizing import joint_grid
 from bondfem.case.case import joint_of
+from bondfem.fem import Loading, Step
+from bondfem.fem.constraints import LinearForm
 from bondfem.fem.materials.trapezoidal import TrapezoidalLaw
 from bondfem.fem.mesh.mesh import Mesh
-from bondfem.fem.model import LinearForm
 from bondfem.fem.solver.assembly import Assembly
-from bondfem.fem.solver.continuation import Continuation, Ending, Loading
+from bondfem.fem.solver.continuation import Continuation
 from bondfem.fem.solver.linear import SparseSolver
 from bondfem.fem.solver.newton import Control, Newton, linear_solver
 from bondfem.fem.solver.strip import StripSolver
@@ -23,9 +24,9 @@ def model_of(name, **changes):
     return debonding_model(joint, joint_grid(joint))
 
 
-def follow(model, loading):
+def follow(model, end=None, longest_step=np.inf):
     continuation = Continuation(Newton(Assembly(model)))
-    for _ in continuation.follow(loading):
+    for _ in continuation.follow(Loading([Step(end)]), longest_step):
         pass
     return continuation
 
@@ -67,7 +68,7 @@ def test_the_window_stays_small_as_the_crack_runs(monkeypatch):
         return window
 
     monkeypatch.setattr(StripSolver, "open", recording)
-    follow(model_of("dcb-speed"), Loading([6], 0.06))
+    follow(model_of("dcb-speed"), 6, 0.06)
     assert np.mean(shares) < 0.1
 
 
@@ -101,7 +102,7 @@ def test_a_bonded_cantilever_follows_the_elastica(element, columns):
         return {"load": 0.5 * (lower.pin(100, 1) + upper.pin(100, 1)), "fixed": np.r_[2 * root, 2 * root + 1]}
 
     model = two_blocks(element, np.linspace(0, 100, columns + 1), [0, 0.5], cantilever, large_rotations=True)
-    continuation = follow(model, Loading([75], 3))
+    continuation = follow(model, 75, 3)
     assembly, tip = Assembly(model), model.mesh.points[:, 0] == 100
     steps = [step for step in continuation.path.steps if step.state and step.displacement > 20]
     assert steps[-1].displacement == pytest.approx(75)
@@ -128,9 +129,9 @@ def bar(element, height, law):
 @pytest.mark.parametrize("height", [0.5, 20], ids=["stable", "snap-back"])
 def test_a_bar_is_followed_through_its_peak_to_separation(element, height):
     law = TrapezoidalLaw((2000, 2000), (20, 20), (1, 1), plateau_end=(0.011, 0.011))
-    continuation = follow(bar(element, height, law), Loading([np.inf]))
+    continuation = follow(bar(element, height, law))
     steps = continuation.path.steps
-    assert continuation.ending is Ending.SEPARATION
+    assert continuation.stop_reason == "separated"
     assert steps[continuation.path.peak()].load == pytest.approx(40, rel=1e-3)
     assert (steps[-1].dissipated, steps[-1].failed_area) == pytest.approx((2, 2))
     assert steps[-1].work == pytest.approx(2, rel=0.01)
@@ -141,7 +142,7 @@ def test_a_bar_is_followed_through_its_peak_to_separation(element, height):
 
 
 def test_only_a_bounded_number_of_states_is_kept():
-    continuation = follow(model_of("dcb-speed", mesh__size=0.5), Loading([4], 4 / 700))
+    continuation = follow(model_of("dcb-speed", mesh__size=0.5), 4, 4 / 700)
     kept = [step for step in continuation.path.steps if step.state]
     assert len(continuation.path.steps) > 700
     assert 20 <= len(kept) <= 47

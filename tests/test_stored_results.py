@@ -91,6 +91,8 @@ class Comparison:
             return
         if name == "growth.csv" and self.may_gain:
             new = [min(new, key=lambda row: abs(row["crack_mm"] - before["crack_mm"])) for before in old]
+        if name == "curve.csv" and self.may_gain and len({row["crack_length_mm"] for row in old}) == 1:
+            new = [row for row in new if row["crack_length_mm"] == new[0]["crack_length_mm"]]  # before it grows
         if len(new) != len(old):
             yield f"{name} had {len(old)} rows, and has {len(new)}"
             return

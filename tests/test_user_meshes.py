@@ -10,10 +10,9 @@ from hypothesis import strategies as st
 from own_meshes import STEEL, figures, layers, outside, solve, write_case, write_msh
 
 import bondfem as bf
-from bondfem.analyses.modelling import whole_mesh
-from bondfem.analyses.sizing import joint_grid
-from bondfem.analyses.tip_sizing import tip_grid
-from bondfem.bodies.building import described
+from bondfem.build.specimens.meshing import whole_mesh
+from bondfem.build.specimens.sizing import joint_grid
+from bondfem.build.specimens.tips import tip_grid
 from bondfem.case.case import joint_of
 from bondfem.fem.mesh.grid import mesh_rectangle
 
@@ -227,14 +226,14 @@ def test_cutting_parts_every_named_side_and_no_other(tmp_path_factory, cuts):
             tables.append({"line": ends, **BOND})
             named |= sides
     keys = {"region": [STEEL], "interface": tables, "support": [{"x": 0}], "load": [{"x": 5, "ux": 1}]}
-    body = described(bf.load_case(write_case(file, **keys)))
-    faces = np.concatenate([seam.faces for seam in body.seams])
+    problem = bf.build_problem(bf.load_case(write_case(file, **keys)))
+    faces = np.concatenate([own.nodes for own in problem.model.interfaces])
     assert len(faces) == len(named)
-    assert body.mesh.points[faces[:, :2]] == pytest.approx(body.mesh.points[faces[:, 2:]])
+    assert problem.model.mesh.points[faces[:, :2]] == pytest.approx(problem.model.mesh.points[faces[:, 2:]])
     assert (faces[:, :2] != faces[:, 2:]).any(axis=1).all()
     assert (
-        body.mesh.points[np.arange(36)]
-        == described(bf.load_case(write_case(file, **keys | {"interface": []}))).mesh.points
+        problem.model.mesh.points[np.arange(36)]
+        == bf.build_problem(bf.load_case(write_case(file, **keys | {"interface": []}))).model.mesh.points
     ).all()
 
 

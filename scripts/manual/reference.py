@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 import bondfem
-from bondfem import analytical, fracture
+from bondfem import analytical, fem, fracture
 from bondfem.app.labels import UNITS
 from bondfem.case.schema import MESH_TABLES
 from bondfem.specimens import KINDS
@@ -17,7 +17,14 @@ from bondfem.tables.table import Table
 
 DOCS = Path(__file__).parents[2] / "docs"
 MADE = "`python scripts/manual/reference.py` writes this page from the code."
-GUIDES = ("python", "commands", "test-curves", "sweeps", "fracture", "closed-forms")
+GUIDES = ("python", "commands", "fem", "test-curves", "sweeps", "fracture", "closed-forms")
+# Public names that have no docstring of their own.
+VALUES = {
+    "Length": "The type of a specimen's key that is a length: a number in mm, or text with a unit.",
+    "SHAPES": "The `Shape` of each element, by its name.",
+    "X": "The axis along x, for `dofs_of`.",
+    "Y": "The axis along y, for `dofs_of`.",
+}
 # Keys whose own checks read more than a number, a pair or a choice.
 TAKES = {
     **dict.fromkeys(["curve_I", "curve_II"], "rows of [separation, traction]"),
@@ -132,6 +139,8 @@ def own_doc(thing):
 
 
 def entry(name, thing, built_by_user):
+    if name in VALUES:
+        return [VALUES[name]]
     if not inspect.isclass(thing):
         return [call(name, thing), own_doc(thing)]
     if issubclass(thing, Table):
@@ -148,14 +157,24 @@ def entry(name, thing, built_by_user):
 def api_page():
     page = [
         "# API reference",
-        "The public names. The guides are [Python](python.md), [Fracture and corners](fracture.md) and\n"
-        "[Closed forms](closed-forms.md). " + MADE,
+        "The public names. The guides are [Python](python.md), [The finite element core](fem.md),\n"
+        "[Fracture and corners](fracture.md) and [Closed forms](closed-forms.md). " + MADE,
     ]
-    returned = {"FatigueLife", "GrowthCurve", "Section", "Tip"}
-    for package in (bondfem, fracture, analytical):
+    returned = {
+        "FatigueLife",
+        "GrowthCurve",
+        "Section",
+        "Tip",
+        "BondFields",
+        "Fields",
+        "Response",
+        "Curve",
+        "CohesiveLaw",
+    }
+    for package in (bondfem, fem, fracture, analytical):
         page.append(f"## `{package.__name__}`")
         for name in sorted(set(package.__all__) - {"__version__"}, key=lambda name: (name[0].isupper(), name)):
-            built = name not in returned if package is analytical else name in ("CustomLaw", "Wedge")
+            built = name not in returned if package in (analytical, fem) else name in ("CustomLaw", "Wedge", "Outline")
             page += [f"### {name}", *filter(None, entry(name, getattr(package, name), built))]
     return "\n\n".join(page) + "\n"
 

@@ -4,10 +4,19 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 INTERRUPTED, STALLED = "Interrupted", "Stalled"  # how the message of a stopped result begins
 
 _pressed = threading.Event()
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during `run`, `fit` or `sweep`. `result` holds the converged steps, best law or finished cases so far."""
+
+    def __init__(self, result: Any) -> None:
+        super().__init__(getattr(result, "message", INTERRUPTED))
+        self.result = result
 
 
 def poll_interrupt() -> None:

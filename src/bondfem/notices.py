@@ -46,6 +46,7 @@ Code = Literal[
     "volumetric_locking",
     # Fracture and corners
     "no_critical_load",
+    "growth_incomplete",
     "tips_not_focused",
     "g_from_j",
     "methods_disagree",
@@ -107,6 +108,29 @@ StopReason = Literal[
     "stalled",
     "interrupted",
 ]
+
+
+# Warnings about the case as it is written, which hold whatever analysis or variant of it is run.
+ABOUT_THE_CASE: frozenset[Code] = frozenset(
+    [
+        "unit_check",
+        "unused_key",
+        "assumed_value",
+        "unbalanced_layup",
+        "curve_tidied",
+        "no_crack",
+        "element_replaced",
+        "unmatched_nodes",
+        "unnamed_crack",
+        "snapped_to_mesh",
+        "flipped_elements",
+        "unequal_widths",
+        "fixed_pressure_direction",
+        "step_order",
+        "elastic_interface",
+        "integer_division",
+    ]
+)
 
 
 class Notice(str):

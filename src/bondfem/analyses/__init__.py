@@ -1,1 +1,1 @@
-"""One case in, one result out."""
+"""One Problem in, one result out."""

@@ -1,89 +1,84 @@
 """What every analysis returns, and what debonding adds."""
 
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
-from bondfem.analyses.fields import Fields
 from bondfem.arrays import Floats
-from bondfem.bodies.body import Body
-from bondfem.case.case import Case, joint_of
-from bondfem.case.joint import Joint
-from bondfem.errors import InputError
-from bondfem.fracture.solution import Solution
-from bondfem.interrupts import INTERRUPTED
+from bondfem.case.case import Case
+from bondfem.fem.response import Curve
+from bondfem.notices import Notice, StopReason, Warned, warning_fields
+from bondfem.problem import Problem
 from bondfem.version import __version__
+
+if TYPE_CHECKING:
+    from bondfem.fem.fields import Fields
+    from bondfem.fracture.solution import Solution
 
 FORMAT_VERSION = 1
 
-# How the message of a stopped run begins.
 
-
-def summary_head(case: Case, analysis: str) -> dict[str, Any]:
+def summary_head(title: str, analysis: str) -> dict[str, Any]:
     """What every summary begins with."""
-    return {"format_version": FORMAT_VERSION, "bondfem_version": __version__, "title": case.title, "analysis": analysis}
+    return {"format_version": FORMAT_VERSION, "bondfem_version": __version__, "title": title, "analysis": analysis}
 
 
-@dataclass(frozen=True)
-class Curve:
-    """One value for each step, from rest, in mm, N and N mm. `crack_length` counts the fully failed bond."""
-
-    displacement: Floats
-    load: Floats
-    crack_length: Floats
-    work: Floats
-    strain_energy: Floats
-    dissipated: Floats  # in all, with these two, which are None if nothing can yield or rub
-    plastic_work: Floats | None = None
-    frictional_work: Floats | None = None
-
-
-@dataclass(frozen=True)
-class Progress:
-    """The latest step. `fraction` is a rough share of the run done."""
-
-    step: int
-    displacement: float
-    load: float
-    fraction: float
+def status_of(reason: StopReason) -> Literal["complete", "stopped"]:
+    return "stopped" if reason in ("stalled", "interrupted") else "complete"
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class Outcome(Warned):
     """What every analysis returns. The fields that its repr shows go into the summary."""
 
     status: Literal["complete", "stopped"]
     message: str
-    warnings: list[str]
+    stop_reason: StopReason = field(default="finished", kw_only=True)
+    warnings: list[Notice]
     dofs: int
     solve_seconds: float
-    case: Case = field(repr=False)  # with every default filled in
+    case: Case | None = field(repr=False)  # with every default filled in; None for a problem that a script composed
     check: dict[str, Any] | None = field(default=None, repr=False, kw_only=True)  # estimated errors, if asked for
-    _body: Body | None = field(default=None, repr=False, kw_only=True)  # of a user's mesh
+    _problem: Problem | None = field(default=None, repr=False, kw_only=True)  # None for a closed form
 
-    @property
-    def _joint(self) -> Joint | Body:
-        return self._body or joint_of(self.case)
+    _analysis: ClassVar[str]
 
     @property
     def interrupted(self) -> bool:
-        return self.message.startswith(INTERRUPTED)
+        return self.stop_reason == "interrupted"
+
+    @property
+    def title(self) -> str:
+        return self._problem.title if self._problem else self.case.title if self.case else ""
 
     @property
     def summary(self) -> dict[str, Any]:
         """What summary.json holds."""
         shown = {item.name: getattr(self, item.name) for item in fields(self) if item.repr}
-        last = {"dofs": shown.pop("dofs"), "solve_seconds": shown.pop("solve_seconds")}
-        last["warnings"] = list(shown.pop("warnings"))
-        return (
-            summary_head(self.case, self.case.analysis.kind)
-            | shown
-            | ({"check": self.check} if self.check else {})
-            | last
-        )
+        last = {key: shown.pop(key) for key in ("dofs", "solve_seconds")} | warning_fields(shown.pop("warnings"))
+        check = {"check": self.check} if self.check else {}
+        return summary_head(self.title, self._analysis) | shown | check | last
 
 
 @dataclass(frozen=True, eq=False)
-class Debonding(Outcome):
+class Solved(Outcome):
+    """The outcome of a finite element analysis."""
+
+    _fields: "Fields" = field(repr=False, kw_only=True)
+
+    @property
+    def problem(self) -> Problem:
+        """The Problem that was solved."""
+        assert self._problem
+        return self._problem
+
+    def _solution(self, step: int) -> "Solution":
+        from bondfem.fracture.solution import Solution  # loads numba
+
+        return Solution.of(self._fields.assembly, self._fields.state(step))
+
+
+@dataclass(frozen=True, eq=False)
+class Debonding(Solved):
     """`peak_load` and `displacement_at_peak` are None unless the curve passed a peak."""
 
     peak_load: float | None
@@ -100,11 +95,36 @@ class Debonding(Outcome):
     iterations: int
     element_size: float
     curve: Curve = field(repr=False)
-    _fields: Fields = field(repr=False)
+    measures: dict[str, Floats] = field(repr=False)  # the history of each that the model names
 
-    def solution(self, step: int | None = None) -> Solution:
+    _analysis = "debonding"
+
+    def solution(self, step: int | None = None) -> "Solution":
         """For `bondfem.fracture`: one of the steps whose fields were kept; by default the peak, or the last."""
-        kept = self._fields
-        if step is not None and step not in kept.steps:
-            raise InputError(f"step: the fields of step {step} were not kept; choose from {kept.steps}")
-        return kept.solution(kept.peak_or_last if step is None else step)
+        return self._solution(self._fields.peak_or_last if step is None else step)
+
+
+@dataclass(frozen=True)
+class BondStresses:
+    """In MPa, against x along the specimen. Shear is positive where it is greatest. What a model lacks is NaN."""
+
+    x: Floats
+    peel: Floats
+    shear: Floats
+
+
+@dataclass(frozen=True)
+class Growth:
+    """At the most critical tip, for each length of the crack. G is at the result's load.
+
+    With no toughness, the last three are NaN.
+    """
+
+    crack: Floats
+    G_I: Floats
+    G_II: Floats
+    G: Floats
+    mode_mix: Floats
+    toughness: Floats
+    critical_load: Floats
+    critical_displacement: Floats

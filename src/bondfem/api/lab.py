@@ -11,6 +11,7 @@ from bondfem.errors import issue_warnings
 from bondfem.lab.options import Options
 from bondfem.lab.reduction import Reduced, read_tests, reduce_tests
 from bondfem.report.fit import files as fit_files
+from bondfem.report.fit.words import headlines as fit_headlines
 from bondfem.report.notebook import Displayed, new_axes
 from bondfem.report.reduction import words as reduction_words
 from bondfem.report.reduction.files import reduction_summary, save_reduction
@@ -37,7 +38,7 @@ class Reduction(Reduced, Displayed):
         """Draw the R-curves by cbbm, or the load curves of lap joints, and return the figure."""
         from bondfem.report.reduction.plots import draw_overview
 
-        ax = ax or new_axes(self.case)
+        ax = ax or new_axes(self.case.title)
         draw_overview(ax, self)
         return ax.figure.figure
 
@@ -56,13 +57,13 @@ class Fit(Fitted, Displayed):
         return fit_files.fit_summary(self)
 
     def _rows(self) -> tuple[dict[str, str], list[list[str]]]:
-        return fit_files.headlines(self), []
+        return fit_headlines(self), []
 
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """Draw the tests under the finite element curves with the fitted law, and return the figure."""
         from bondfem.report.fit.page import draw_overlays
 
-        ax = ax or new_axes(self.case)
+        ax = ax or new_axes(self.case.title)
         draw_overlays(ax, self)
         return ax.figure.figure
 

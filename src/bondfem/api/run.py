@@ -7,19 +7,22 @@ from typing import TYPE_CHECKING, Any
 
 from bondfem.analyses.closed_form.analysis import ClosedForm
 from bondfem.analyses.corner import Corner
-from bondfem.analyses.fracture_result import Fracture
-from bondfem.analyses.kinds import analyse, grid_for
-from bondfem.analyses.result import Debonding, Outcome, Progress
-from bondfem.bodies.building import described
+from bondfem.analyses.fracture.result import Fracture
+from bondfem.analyses.result import Debonding, Outcome
+from bondfem.analyses.run import analyse
+from bondfem.build.building import build, checked_problem
 from bondfem.case.case import Case
 from bondfem.errors import InputError, issue_warnings
 from bondfem.fem.kernels import on_first_compilation
+from bondfem.fem.response import Progress
+from bondfem.interrupts import Interrupted
+from bondfem.problem import Problem
 from bondfem.report.comparison.table import comparison_rows
 from bondfem.report.headlines import check_rows, headlines
 from bondfem.report.notebook import Displayed, new_axes
 from bondfem.report.results import draw_result, save_results
 from bondfem.studies.compare.study import Comparison, compare_methods
-from bondfem.studies.refinement import CUT_SHORT, checked
+from bondfem.studies.refinement import checked, was_interrupted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,13 +31,14 @@ if TYPE_CHECKING:
 
 class _Reported(Outcome, Displayed):
     def _rows(self) -> tuple[dict[str, str], list[list[str]]]:
-        return (
-            ({}, comparison_rows(self)) if isinstance(self, Comparison) else (headlines(self), check_rows(self.check))
-        )
+        if isinstance(self, Comparison):
+            return {}, comparison_rows(self)
+        return headlines(self), check_rows(self.check)
 
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """Draw the result's main plot, and return the figure."""
-        draw_result(ax := ax or new_axes(self.case), self)
+        ax = ax or new_axes(self.title)
+        draw_result(ax, self)
         return ax.figure.figure
 
     def save(self, folder: str | os.PathLike[str], *, report: bool = True) -> Path:
@@ -66,27 +70,19 @@ class ComparisonResult(Comparison, _Reported):
 _RESULTS = {"closed-form": ClosedFormResult, "debonding": Result, "fracture": FractureResult, "corner": CornerResult}
 
 
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during `run`, `fit` or `sweep`. `result` holds the converged steps, best law or finished cases so far."""
-
-    def __init__(self, result: Any) -> None:
-        super().__init__(result.message)
-        self.result = result
-
-
-def run(case: Case, *, progress: Callable[[Progress], None] | None = None, check: bool = False) -> Any:
-    """Solve a case, calling `progress` after each step. The result's class follows from `case.analysis.kind`.
+def run(case: Case | Problem, *, progress: Callable[[Progress], None] | None = None, check: bool = False) -> Any:
+    """Solve a case or a Problem, calling `progress` after each step. The result's class is that of its analysis.
 
     With `check`, it runs again with the mesh and steps halved, and `result.check` holds the estimated errors.
     Each of the result's warnings is also issued as a ResultWarning, as is a stall. Raises InputError for a
     mesh over the limits.
     """
-    joint = described(checked_case(case, "run"))
+    problem = checked_problem(case) if isinstance(case, Problem) else build(checked_case(case, "run"))
     with on_first_compilation():
-        result = _RESULTS[case.analysis.kind](**vars(analyse(joint, grid_for(joint), progress)))
+        result = _RESULTS[problem.kind](**vars(analyse(problem, progress)))
         if check and not result.interrupted:
-            result = checked(case, result)
-    if result.interrupted or CUT_SHORT in result.warnings:
+            result = checked(result)
+    if was_interrupted(result):
         raise Interrupted(result)
     issue_warnings(result)
     return result

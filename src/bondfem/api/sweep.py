@@ -6,12 +6,14 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bondfem.api.run import Interrupted, checked_case
+from bondfem.api.run import checked_case
 from bondfem.case.case import Case
 from bondfem.errors import issue_warnings
+from bondfem.interrupts import Interrupted
 from bondfem.report.folder import check_folder
 from bondfem.report.notebook import Displayed, new_axes
-from bondfem.report.sweep.files import save_sweep, sweep_rows, sweep_summary
+from bondfem.report.sweep.figures import sweep_rows
+from bondfem.report.sweep.files import save_sweep, sweep_summary
 from bondfem.studies.sweep.journal import Journal
 from bondfem.studies.sweep.plan import SweepPlan
 from bondfem.studies.sweep.study import Swept, run_sweep
@@ -38,7 +40,7 @@ class Sweep(Swept, Displayed):
         """Draw the headline figure against the key that varies, and return the figure."""
         from bondfem.report.sweep.page import draw_sweep
 
-        ax = ax or new_axes(self.case)
+        ax = ax or new_axes(self.case.title)
         draw_sweep(ax, self)
         return ax.figure.figure
 

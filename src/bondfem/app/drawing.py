@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from bondfem.analyses.modelling import Grid, cut_mesh, joint_model, whole_mesh
 from bondfem.app.labels import label
 from bondfem.app.shapes import far_ends, laid_flat, part_loops, rounded
 from bondfem.arrays import Floats
+from bondfem.build.specimens.meshing import Grid, split_along_bond, whole_mesh
+from bondfem.build.specimens.models import bare_model
 from bondfem.case.joint import Joint
 from bondfem.case.tables import MeshOptions
-from bondfem.fem.model import LinearForm, Model
+from bondfem.fem.constraints import LinearForm
+from bondfem.fem.model import Model
 from bondfem.tables.schema import unit_of
 
 _COLUMNS = 48
@@ -44,7 +46,7 @@ def _coarse_model(joint: Joint) -> Model:
     tops = np.array([-1, 1]) * (fillet[1] - joint.gap / 2) if fillet else []
     ys = np.r_[joint.faces, 0.0, np.clip(tops, *joint.faces[[0, -1]])]
     mesh = whole_mesh(joint, Grid(_distinct(xs), _distinct(ys), 0.0, 0))
-    return joint_model(joint, cut_mesh(joint, mesh, rigid=False), ())
+    return bare_model(joint, split_along_bond(joint, mesh, rigid=False))
 
 
 def _distinct(lines: Floats) -> Floats:

@@ -11,10 +11,9 @@ from matplotlib.figure import Figure
 import bondfem as bf
 from bondfem.app.frames import write_frames
 from bondfem.app.preview import plain
-from bondfem.report.fit import files as fit_files
 from bondfem.report.fit.page import draw_overlays
+from bondfem.report.fit.words import headlines as fit_headlines
 from bondfem.report.headlines import headlines
-from bondfem.report.plots import beam_theory
 from bondfem.report.reduction import words as reduction_words
 from bondfem.report.reduction.plots import mixed_mode_figure, specimen_figure
 from bondfem.report.style import new_figure
@@ -36,7 +35,7 @@ def _run(result: Any, folder: Path) -> dict[str, Any]:
     found: dict[str, Any] = {"headlines": headlines(result), "figures": []}
     if isinstance(result, bf.Result | bf.FractureResult):
         found["curve"] = {key: getattr(result.curve, key) for key in ("displacement", "load", "crack_length")}
-        found["theory"] = beam_theory(result.case)
+        found["theory"] = result.problem.beam_theory
     if isinstance(result, bf.Result):
         found["frames"] = write_frames(result, folder) if result.steps else None
     else:
@@ -61,7 +60,7 @@ def _fit(result: "bf.Fit", _: Path) -> dict[str, Any]:
     kinds = dict.fromkeys(each.test.kind for each in result._overlays)
     draw = partial(draw_overlays, result=result)
     return {
-        "headlines": fit_files.headlines(result),
+        "headlines": fit_headlines(result),
         "readings": _readings(result),
         "bond": plain(result.bond) if result.parameters else None,
         "figures": [(f"{kind.upper()} curves and the fit", _figure(partial(draw, kind=kind))) for kind in kinds],

@@ -14,7 +14,9 @@ from bondfem.report.joint_picture import round_down
 
 def write_frames(result: Debonding, folder: Path) -> dict[str, Any]:
     """Returns what the frames share. Their scales are common, so that nothing jumps while one scrubs."""
-    fields, joint = result._fields, joint_of(result.case)
+    assert result.case
+    fields = result._fields
+    joint = joint_of(result.case)
     points, loops = fields.mesh.points, part_loops(joint, fields.mesh)
     outer = np.concatenate([loop for _, loop in loops])
     largest = max(float(np.abs(fields.displacement(step)).max()) for step in fields.steps)

@@ -3,17 +3,18 @@
 from typing import Any
 
 from bondfem.analyses.closed_form.analysis import analyse_closed_form, title
-from bondfem.analyses.kinds import grid_for
 from bondfem.app.cases import fingerprint
 from bondfem.app.drawing import drawing
 from bondfem.app.faults import faults
+from bondfem.build.specimens.problem import specimen_grid, specimen_warnings
 from bondfem.case.case import Case, joint_of
 from bondfem.case.closed_forms import SPECIMENS, listed, misfit
 from bondfem.case.joint import Joint
 from bondfem.case.values import ModelName
 from bondfem.errors import InputError
 from bondfem.report.headlines import figure
-from bondfem.studies.compare.methods import own_notes, variant
+from bondfem.studies.compare.methods import own_notes
+from bondfem.studies.compare.specimens import variant
 from bondfem.tables.table import Table
 
 _COLUMNS = {
@@ -28,9 +29,11 @@ _COLUMNS = {
 def preview(case: Case) -> dict[str, Any]:
     """`faults` are those that stop the finite elements alone."""
     joint = joint_of(case)
-    warnings, problems = list(joint.warnings), []
+    warnings = list(joint.warnings)
+    problems = []
     try:
-        warnings += grid.warnings if (grid := grid_for(joint)) else ()
+        if case.analysis.kind != "closed-form":
+            warnings = specimen_warnings(joint, specimen_grid(joint))
     except InputError as error:
         problems = faults(str(error))
     return {
@@ -69,7 +72,7 @@ def _closed_form(model: ModelName, case: Case, joint: Joint) -> dict[str, Any]:
     keys: dict[str, Any] = {"geometry": joint.case.analysis.geometry, "crack_lengths": ()}
     if case.analysis.kind == "debonding" and joint.envelope:
         keys |= {"displacement": None, "load": None}
-    own = variant(case, kind="closed-form", model=model, **keys)
+    own = joint_of(variant(case, kind="closed-form", model=model, **keys))
     result = analyse_closed_form(own)
     figures = [figure(getattr(result, key)) for key in _COLUMNS]
-    return {"name": title(model, joint), "figures": figures, "cautions": own_notes(result, own)}
+    return {"name": title(model, joint), "figures": figures, "cautions": own_notes(result)}

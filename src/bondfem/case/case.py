@@ -2,7 +2,7 @@
 
 import html
 from dataclasses import replace
-from typing import Self
+from typing import Self, cast
 
 from pydantic import model_validator
 
@@ -86,3 +86,8 @@ def joint_of(case: CaseTables) -> Joint:
     )
     joint = Joint(filled, outline, lower, upper, cohesion, beam, ())
     return replace(joint, warnings=tuple(merged(warnings + check_suitability(joint))))
+
+
+def filled_case(joint: Joint) -> Case:
+    """A joint's case, with every default filled in. It is a copy of the Case that the joint was made from."""
+    return cast(Case, joint.case)

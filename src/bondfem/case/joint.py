@@ -57,6 +57,12 @@ class Joint:
         return self.outline.initial_crack
 
     @property
+    def bond_capacity(self) -> float:
+        """The load that the whole bond bears at its strength."""
+        strength = self.case.bond.strength
+        return max(strength) * float(np.ptp(self.outline.bonded)) * self.width if strength else np.inf
+
+    @property
     def springs(self) -> Pair | None:
         """The stiffness per area of an adhesive that has no thickness in the mesh."""
         adhesive = self.case.adhesive

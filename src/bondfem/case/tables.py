@@ -16,6 +16,7 @@ from bondfem.case.values import (
     ToughnessCurve,
     TurningPoints,
 )
+from bondfem.fem.loading import MAX_INCREMENTS
 from bondfem.fem.materials.criteria import Criterion
 from bondfem.fem.materials.elastic import Plane
 from bondfem.tables.intensity import checked_intensity
@@ -41,7 +42,6 @@ from bondfem.tables.thermal import (
     with_expansion_listed,
 )
 
-MAX_STEPS = 10_000
 EXPONENTS = (0.5, 10.0)
 
 
@@ -138,7 +138,7 @@ class Analysis(Table):
     model: ModelName | None = None
     load: Load | None = None
     displacement: TurningPoints | None = None
-    steps: Annotated[int, COUNT, Field(ge=1, le=MAX_STEPS)] = 50
+    steps: Annotated[int, COUNT, Field(ge=1, le=MAX_INCREMENTS)] = 50
     geometry: Literal["linear", "nonlinear"] | None = None
     plane: Plane = "strain"
     crack_lengths: CrackLengths | None = None

@@ -8,7 +8,7 @@ import typer
 
 from bondfem.case.examples import example_files
 from bondfem.cli import examples, serving
-from bondfem.cli.console import MISSED, aligned, plain_errors, say, warn
+from bondfem.cli.console import MISSED, aligned, naming, plain_errors, say, warn
 from bondfem.cli.lab import commands as lab_commands
 from bondfem.cli.options import CaseFile, Jobs, Json, NoReport, Output, Quiet, Scheduler, Settings, Version
 from bondfem.errors import InputError
@@ -130,25 +130,29 @@ def mesh(
 ) -> None:
     """Write the mesh that a run would use, or the whole model as an Abaqus deck."""
     with plain_errors():
+        from bondfem.build.building import build_problem
         from bondfem.build.export.mesh_files import check_mesh_path
-        from bondfem.cli.running import prepare
+        from bondfem.build.export.writing import export
+        from bondfem.cli.running import read_case
 
         check_mesh_path(output)
-        _, joint, grid = prepare(case, settings or [])
-        if joint.case.analysis.kind == "closed-form":
-            raise InputError(f"{case}: analysis.kind: a closed form has no mesh; choose another kind with --set")
-        from bondfem.analyses.exporting import export  # loads numba
-
-        written = export(joint, grid, output)
-    warn(written.warnings)
-    nodes, elements = len(written.mesh.points), len(written.mesh.regions)
+        given = read_case(case, settings or [])
+        source = Path(getattr(given.specimen, "file", case))
+        if output.exists() and source.exists() and output.samefile(source):
+            raise InputError(f"{output}: is the file that the mesh is read from; choose another name")
+        with naming(case):
+            problem = build_problem(given)
+        warn(problem.warnings)
+        model, warnings = export(problem, output)
+    warn(warnings)
+    nodes = len(model.mesh.points)
+    elements = len(model.mesh.regions)
+    size = problem.element_size
     if as_json:
-        say(json.dumps({"nodes": nodes, "elements": elements, "dofs": 2 * nodes, "element_size": written.size}))
+        say(json.dumps({"nodes": nodes, "elements": elements, "dofs": 2 * nodes, "element_size": size}))
     elif not quiet:
-        where = (
-            "along the bond" if joint.case.analysis.kind == "debonding" or not grid else "round the ends of the bond"
-        )
-        say(f"Wrote {output}: {nodes:,} nodes and {elements:,} elements, {written.size:.3g} mm {where}.")
+        where = "along the bond" if problem.kind == "debonding" else "round the ends of the bond"
+        say(f"Wrote {output}: {nodes:,} nodes and {elements:,} elements, {size:.3g} mm {where}.")
 
 
 @app.command()

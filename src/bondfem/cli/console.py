@@ -13,7 +13,7 @@ import typer
 from bondfem.errors import InputError
 
 if TYPE_CHECKING:
-    from bondfem.analyses.result import Progress
+    from bondfem.fem.response import Progress
 
 MISSED, BAD_INPUT, STOPPED, INTERRUPTED = 1, 2, 3, 130
 

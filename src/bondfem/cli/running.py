@@ -4,44 +4,42 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bondfem.analyses.kinds import analyse, grid_for
-from bondfem.analyses.modelling import Grid
-from bondfem.bodies.body import Body
-from bondfem.bodies.building import described
+from bondfem.build.building import build
 from bondfem.case.case import Case
 from bondfem.case.file import load_case, parse_override
-from bondfem.case.joint import Joint
 from bondfem.cli.console import aligned, exit_status, naming, progress_display, say, say_saved, warn
 from bondfem.interrupts import deferred_interrupt
+from bondfem.problem import ClosedFormProblem, Problem
 from bondfem.report.folder import check_folder, read_summary
 
 if TYPE_CHECKING:
     from bondfem.analyses.result import Outcome
 
 
-def prepare(path: Path, settings: list[str]) -> tuple[Case, Joint | Body, Grid | None]:
-    """Read and check a case, size its mesh, and print the warnings that are known before a run."""
-    case = load_case(path, dict(map(parse_override, settings)))
+def read_case(path: Path, settings: list[str]) -> Case:
+    return load_case(path, dict(map(parse_override, settings)))
+
+
+def prepare(path: Path, case: Case) -> Problem | ClosedFormProblem:
+    """Build a case's problem, and print the warnings that are known before a run."""
     with naming(path):
-        grid = grid_for(joint := described(case))
-    warn(_early_warnings(joint, grid))
-    return case, joint, grid
-
-
-def _early_warnings(joint: Joint | Body, grid: Grid | None) -> list[str]:
-    return [*joint.warnings, *(grid.warnings if grid else ())]
+        problem = build(case)
+    warn(problem.warnings)
+    return problem
 
 
 def run_case(
     path: Path, settings: list[str], folder: Path, as_json: bool, report: bool, quiet: bool, check: bool
 ) -> int:
     """Returns the exit status."""
-    case, joint, grid = prepare(path, settings)
-    check_folder(folder, joint.case.analysis.kind)
+    case = read_case(path, settings)
+    check_folder(folder, case.analysis.kind)
+    problem = prepare(path, case)
 
-    from bondfem.fem.kernels import COMPILING, on_first_compilation  # loads numba
+    from bondfem.analyses.run import analyse  # loads numba
+    from bondfem.fem.kernels import COMPILING, on_first_compilation
     from bondfem.report.headlines import check_rows, headlines
-    from bondfem.studies.refinement import CUT_SHORT, checked
+    from bondfem.studies.refinement import checked, was_interrupted
 
     with deferred_interrupt():
         with (
@@ -49,10 +47,10 @@ def run_case(
             progress_display(quiet) as on_step,
             on_first_compilation(lambda: None if quiet else say(COMPILING, error=True)),
         ):
-            result = analyse(joint, grid, on_step)
+            result = analyse(problem, on_step)
             if check and not result.interrupted:
-                result = checked(case, result, on_step)
-        warn(result.warnings[len(_early_warnings(joint, grid)) :])
+                result = checked(result, on_step)
+        warn(result.warnings[len(problem.warnings) :])
         saved = _save(result, folder, report)
         if as_json:
             say(json.dumps(result.summary, indent=2))
@@ -60,9 +58,11 @@ def run_case(
             rows = headlines(result)
             if saved:
                 rows |= {"Report": str(folder / "report.html")} if report else {"Results": str(folder)}
-            lines = [result.case.title or path.name, result.message, *(f"  {k:<19}{v}" for k, v in rows.items())]
-            say("\n".join([*lines, *[""] * bool(result.check), *aligned(check_rows(result.check))]))
-    return exit_status(result.status, result.interrupted or CUT_SHORT in result.warnings)
+            lines = [result.title or path.name, result.message, *(f"  {k:<19}{v}" for k, v in rows.items())]
+            if result.check:
+                lines += ["", *aligned(check_rows(result.check))]
+            say("\n".join(lines))
+    return exit_status(result.status, was_interrupted(result))
 
 
 def _save(result: "Outcome", folder: Path, report: bool) -> bool:

@@ -33,7 +33,8 @@ def sweep_cases(
     with workers(jobs, scheduler, left) as executor, deferred_interrupt(), share_display(quiet) as progress:
         result = run_sweep(plan, journal, executor, progress)
     with deferred_interrupt():
-        from bondfem.report.sweep.files import save_sweep, sweep_rows, sweep_summary
+        from bondfem.report.sweep.figures import sweep_rows
+        from bondfem.report.sweep.files import save_sweep, sweep_summary
 
         warn(result.warnings[len(plan.warnings) :])
         summary = sweep_summary(result)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from bondfem.arrays import Floats
+from bondfem.errors import InputError
 
 
 def _monomials(points: Floats, powers: Floats) -> Floats:
@@ -24,15 +25,25 @@ def basis(nodes: Floats, powers: Floats, points: Floats) -> tuple[Floats, Floats
 
 @dataclass(frozen=True)
 class Shape:
-    """Nodes and quadrature in the parent element. Powers (i, j) stand for the monomials ξ^i η^j."""
+    """A solid element: its nodes and its quadrature in the parent element.
+
+    The rows (i, j) of `powers` stand for the monomials ξ^i η^j. The first ones interpolate between the nodes, and as
+    many as there are quadrature `points` carry the stresses from those to the nodes.
+    """
 
     nodes: Floats
-    powers: Floats  # enough for the nodes, and for the quadrature points
+    powers: Floats
     points: Floats
     weights: Floats
     incompatible_modes: bool = False
 
+    @property
+    def order(self) -> int:
+        """Of its edges."""
+        return 1 if len(self.nodes) < 6 else 2
+
     def at(self, points: Floats) -> tuple[Floats, Floats]:
+        """The values (points, nodes) and slopes (points, nodes, 2) of its shape functions."""
         return basis(self.nodes, self.powers[: len(self.nodes)], points)
 
     @cached_property
@@ -68,3 +79,22 @@ SHAPES = {
     "tri3": Shape(_TRIANGLE[:3], _POWERS, np.full((1, 2), 1 / 3), np.array([0.5])),
     "tri6": Shape(_TRIANGLE, _POWERS, np.array([(1, 1), (4, 1), (1, 4)]) / 6, np.full(3, 1 / 6)),
 }
+BUILT_IN = tuple(SHAPES)
+
+
+def register_element(name: str, shape: Shape) -> None:
+    """Let meshes use a solid element of your own by this name. It has the nodes of tri3, quad4, tri6 or quad8."""
+    if name in BUILT_IN:
+        raise InputError(f"register_element: {name} is built in; choose another name")
+    like = [own for own in SHAPES.values() if np.array_equal(own.nodes, shape.nodes)]
+    if not like:
+        raise InputError(f"{name}: its nodes must be those of a built-in element, as in SHAPES['quad8'].nodes")
+    if len(shape.points) != len(shape.weights) or not np.isclose(np.sum(shape.weights), like[0].weights.sum()):
+        raise InputError(f"{name}: give a weight for each point, adding up to {like[0].weights.sum():g}")
+    try:
+        complete = np.allclose(shape.at(shape.points)[0] @ shape.nodes, shape.points) and shape.extrapolation.any()
+    except (np.linalg.LinAlgError, ValueError):
+        complete = False
+    if not complete:
+        raise InputError(f"{name}: its powers must begin with 1, ξ and η, and interpolate its nodes and its points")
+    SHAPES[name] = shape

@@ -22,7 +22,6 @@ _LLVM_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _INDEX = ir.IntType(32)
 
 Vector = Any  # a SIMD vector, for annotations
-Lanes = Vector  # the name that solver/elimination.py imports
 
 
 class _VectorType(types.Type):

@@ -15,7 +15,7 @@ from bondfem.fem.materials.elastic import Elastic, Plane
 from bondfem.fem.materials.springs import Springs
 from bondfem.fem.mesh.mesh import Cells, Mesh
 from bondfem.fem.mesh.sides import Sides
-from bondfem.fem.shapes import SHAPES
+from bondfem.fem.model import Model
 from bondfem.fem.solver.assembly import Assembly
 from bondfem.fem.solver.state import State
 
@@ -51,12 +51,11 @@ class Solution:
     @classmethod
     def of(cls, assembly: Assembly, state: State) -> "Solution":
         model = assembly.model
-        patterns = (model.load, model.dead_load, *model.constraints)
-        held = np.concatenate([model.fixed, *model.ties, *(pattern.dofs for pattern in patterns)]) // 2
+        held = model.held_nodes
         if model.inelastic or len(assembly.blocks) > 1 or any(part.flowing for part in assembly.blocks):
             raise InputError(
-                "fracture mechanics needs elastic solids and one frictionless bondline; this model has yield, a "
-                "damage layer, friction, or several bondlines"
+                "fracture mechanics needs elastic solids and one frictionless interface; this model has yield, a "
+                "damage layer, friction, or several interfaces"
             )
         bonding = None
         for part, values in zip(assembly.blocks, state.blocks, strict=True):
@@ -73,6 +72,16 @@ class Solution:
         return cls(
             model.mesh, model.stiffness, moved, model.large_rotations, held, bonding, on_faces, turns, model.thermal
         )
+
+    @classmethod
+    def at_rest(cls, model: Model) -> "Solution":
+        """An elastic model before it is solved, which is enough to find its crack tips."""
+        bonding = None
+        for interface in model.interfaces:
+            nothing = np.zeros((len(interface.nodes), interface.points, 2))
+            springs = np.array(interface.material.stiffness)
+            bonding = Bonding(interface.nodes, ~interface.cracked, springs, nothing, nothing, nothing[..., 0])
+        return cls(model.mesh, model.stiffness, np.zeros_like(model.mesh.points), bonding=bonding)
 
     @classmethod
     def from_arrays(
@@ -94,19 +103,13 @@ class Solution:
         of which is (E, nu) or a 3 x 3 stiffness on (xx, yy, 2xy). `face_traction(positions, normals)` gives the
         load on the faces of cracks.
         """
-        xy, nodes, moved = np.asarray(points, float), np.asarray(cells, np.int64), np.asarray(displacement, float)
-        regions = np.zeros(len(nodes), np.int64) if region is None else np.asarray(region, np.int64)
-        if element not in SHAPES:
-            raise InputError(f"element: {element!r} is unknown; choose from {', '.join(SHAPES)}")
-        if xy.ndim != 2 or xy.shape[1] != 2 or moved.shape != xy.shape or not np.isfinite([xy, moved]).all():
+        mesh = Mesh.from_arrays(points, cells, element, region)
+        moved = np.asarray(displacement, float)
+        if moved.shape != mesh.points.shape or not np.isfinite(moved).all():
             raise InputError("points and displacement: give each as one row of finite (x, y) for every node")
-        width = len(SHAPES[element].nodes)
-        if nodes.shape[1:] != (width,) or not len(nodes) or nodes.min() < 0 or nodes.max() >= len(xy):
-            raise InputError(f"cells: give {width} nodes for each {element}, numbered from 0 to {len(xy) - 1}")
-        if regions.shape != (len(nodes),) or regions.min() < 0 or regions.max() >= len(materials):
+        if mesh.regions.max() >= len(materials):
             raise InputError(f"region: give each cell a number from 0 to {len(materials) - 1}, its place in materials")
         stiffness = np.array([material_stiffness(material, plane) for material in materials])
-        mesh = Mesh(xy, (Cells(element, nodes, regions),))
         return cls(mesh, stiffness, moved, large_rotations, face_traction=face_traction)
 
     @cached_property

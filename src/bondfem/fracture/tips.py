@@ -48,6 +48,14 @@ def find_tip(solution: Solution, at: Pair | None) -> Tip:
     return tips[0]
 
 
+def last_face(solution: Solution, tip: Tip) -> Ints:
+    """The end nodes of the crack's last side, or of the bond's last spring element."""
+    if tip.behind is not None:
+        return solution.sides.nodes[tip.behind[0], :2]
+    assert solution.bonding
+    return solution.bonding.nodes[tip.element, :2]
+
+
 def axes_along(direction: Floats) -> Floats:
     x, y = direction / np.linalg.norm(direction)
     return np.array([[x, y], [-y, x]])

@@ -4,20 +4,21 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bondfem.analyses.corner import SPREAD_LIMIT, Corner
-from bondfem.case.joint import Joint
-from bondfem.report.headlines import figure, headlines, subject
+from bondfem.fem.sections import thinnest_region
+from bondfem.report.headlines import figure, headlines
 from bondfem.report.page import page
 from bondfem.report.style import BLUE, ORANGE, new_figure, style
 from bondfem.report.tip_picture import tip_figure
+
+_CLOSEST_VIEW = 30  # over the outermost contour's radius: in any wider view the web of cells would be a dot
 
 
 def corner_page(result: Corner) -> str:
     corner, stresses = result.corners[result.critical_corner], new_figure(4.4)
     draw_interface_stresses(stresses.subplots(), result)
-    joint, reach = result._joint, 3 * corner.radii[-1]
-    if isinstance(joint, Joint):
-        reach = min(joint.gap, joint.lower.thickness, joint.upper.thickness) / 2
-    pictures = {"stresses": stresses, "mesh": tip_figure(joint, result.solution(), corner.position, reach)}
+    model = result.problem.model
+    reach = min(thinnest_region(model.mesh) / 2, _CLOSEST_VIEW * corner.radii[-1])
+    pictures = {"stresses": stresses, "mesh": tip_figure(model, result.solution(), corner.position, reach)}
     heading = ["Corner at x, y (mm)", "Wedges", "Dundurs' α, β", "λ", "K_sigma", "K_tau"]
     rows = [
         [
@@ -38,7 +39,7 @@ def corner_page(result: Corner) -> str:
         result.summary,
         headlines(result),
         pictures,
-        f"Corners of {subject(result.case)}",
+        f"Corners of {result.problem.subject}",
         result=result,
         corner=corner,
         corners=[heading, *rows],
@@ -49,8 +50,7 @@ def corner_page(result: Corner) -> str:
 
 def draw_interface_stresses(ax: Axes, result: Corner) -> None:
     corner = result.corners[result.critical_corner]
-    adhesive = result.case.adhesive
-    shown = corner.distance <= 10 * (adhesive.thickness if adhesive else np.inf)
+    shown = corner.distance <= 10 * thinnest_region(result.problem.model.mesh)
     r = corner.distance[shown]
     line = np.geomspace(r[0], r[-1], 200)
     own = np.abs([corner.peel[shown], corner.shear[shown]])

@@ -5,8 +5,8 @@ from pathlib import Path
 import meshio
 import numpy as np
 
-from bondfem.analyses.fields import Fields
 from bondfem.arrays import Floats
+from bondfem.fem.fields import Fields
 from bondfem.fem.mesh.mesh import meshio_name
 
 

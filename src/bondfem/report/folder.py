@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from bondfem.arrays import Floats
-from bondfem.case.case import Case
+from bondfem.case.schema import CaseTables
 from bondfem.case.writing import case_text
 from bondfem.errors import InputError
 from bondfem.interrupts import deferred_interrupt
@@ -65,7 +65,9 @@ def check_folder(folder: Path, analysis: str, inputs: Iterable[Path | None] = ()
         raise InputError(f"{folder}: {reason}, and its {clashes[0]} would be overwritten; choose another folder")
 
 
-def save_folder(folder: Path, summary: Mapping[str, Any], case: Case, write: Callable[[Path], None]) -> Path | None:
+def save_folder(
+    folder: Path, summary: Mapping[str, Any], case: CaseTables | None, write: Callable[[Path], None]
+) -> Path | None:
     """Save the summary, the case, and the files that `write` puts in the draft folder that it is given.
 
     Complete results are never replaced by partial ones, or by another command's. They are moved aside, to the
@@ -78,7 +80,8 @@ def save_folder(folder: Path, summary: Mapping[str, Any], case: Case, write: Cal
             draft = Path(scratch, "new")
             draft.mkdir()
             (draft / "summary.json").write_text(json.dumps(summary, indent=2, allow_nan=False) + "\n", encoding="utf-8")
-            (draft / "case.toml").write_text(_CASE_HEADER + case_text(case), encoding="utf-8")
+            if case:
+                (draft / "case.toml").write_text(_CASE_HEADER + case_text(case), encoding="utf-8")
             write(draft)
             earlier = read_summary(folder) or {}
             keep = earlier.get("status") == "complete" and (

@@ -4,11 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bondfem.analyses.fracture_doubts import DISAGREEMENT_LIMIT
-from bondfem.analyses.fracture_result import Fracture
-from bondfem.bodies.body import Body
-from bondfem.case.joint import Joint
-from bondfem.report.headlines import beside, figure, headlines, subject
+from bondfem.analyses.fracture.cracked import DISAGREEMENT_LIMIT
+from bondfem.analyses.fracture.result import Fracture
+from bondfem.report.headlines import beside, figure, headlines, model_words
 from bondfem.report.page import page
 from bondfem.report.plots import draw_load
 from bondfem.report.style import BLUE, GREEN, GREY, ORANGE, new_figure, style
@@ -16,14 +14,15 @@ from bondfem.report.tip_picture import tip_figure
 
 
 def fracture_page(result: Fracture) -> str:
-    joint, tip = result._joint, result.tips[result.critical_tip]
+    problem = result.problem
+    tip = result.tips[result.critical_tip]
     pictures = {
         "growth": _growth_figure(result),
-        "mesh": tip_figure(joint, result.solution(), (tip.x, tip.y), 3.5 * result.element_size),
+        "mesh": tip_figure(problem.model, result.solution(), (tip.x, tip.y), 3.5 * result.element_size),
         "rings": _ring_figure(result),
     }
     if result.critical_load:
-        pictures["failure"] = _failure_figure(joint, result)
+        pictures["failure"] = _failure_figure(result)
     heading = ["Tip at x, y (mm)", "G_I", "G_II", "G, one step", "G, two steps", "J", "K_I", "K_II", "Phase angle"]
     rows = [
         [
@@ -40,13 +39,15 @@ def fracture_page(result: Fracture) -> str:
         result.summary,
         headlines(result),
         pictures,
-        f"Fracture of {subject(result.case)}",
+        f"Fracture of {problem.subject}",
         result=result,
         tip=tip,
         tips=[heading, *rows],
         mean=np.mean([t.G for t in result.tips]),
-        own_mesh=bool(result._body),
-        springs=bool(joint.springs),
+        grows=len(result.growth.crack) > 1,
+        focused=result.solution().mesh is not result.solution(focused=False).mesh,
+        springs=bool(problem.model.springs),
+        **model_words(problem.model),
         limit=DISAGREEMENT_LIMIT,
     )
 
@@ -70,13 +71,17 @@ def _growth_figure(result: Fracture) -> Figure:
     return picture
 
 
-def _failure_figure(joint: Joint | Body, result: Fracture) -> Figure:
-    picture, growth, envelope = new_figure(3.8), result.growth, joint.envelope
+def _failure_figure(result: Fracture) -> Figure:
+    cracks = result.problem.cracks
+    assert cracks
+    growth = result.growth
+    envelope = cracks.envelope
+    picture = new_figure(3.8)
     curve, toughness = picture.subplots(1, 2, width_ratios=[3, 2])
     assert envelope and result.critical_load and result.critical_displacement
     onset = result.critical_displacement, result.critical_load
-    draw_load(curve, result.case, result.curve, onset, "Growth begins")
-    longer = growth.crack > joint.crack
+    draw_load(curve, result.problem, result.curve, onset, "Growth begins")
+    longer = growth.crack > cracks.length
     curve.plot(growth.critical_displacement[longer], growth.critical_load[longer], "o", color=BLUE, ms=4)
     mixes = np.linspace(*envelope.measured, 201)
     toughness.plot(mixes, envelope(mixes), color=GREY)

@@ -2,15 +2,13 @@
 
 from collections.abc import Mapping
 from functools import singledispatch
-from pathlib import Path
 from typing import Any
 
 from bondfem.analyses.closed_form.analysis import ClosedForm
 from bondfem.analyses.corner import Corner
-from bondfem.analyses.fracture_result import Fracture
+from bondfem.analyses.fracture.result import Fracture
 from bondfem.analyses.result import Debonding, Outcome
-from bondfem.case.case import Case
-from bondfem.specimens.user_mesh import UserMesh
+from bondfem.fem.model import Model
 
 
 @singledispatch
@@ -25,9 +23,9 @@ def _debonding(result: Debonding) -> dict[str, str]:
     if result.peak_load is not None:
         peak = f"{figure(result.peak_load)} N at {figure(result.displacement_at_peak)} mm"
     answer = {"Peak load": peak, "Initial stiffness": f"{figure(result.initial_stiffness)} N/mm"}
-    if result._body and not result._body.loaded:
+    if not result.problem.model.loaded:
         answer = {"Most displacement": f"{figure(result.largest_displacement)} mm"}
-    elif result._body and not any(seam.law for seam in result._body.seams):  # nothing can break
+    elif not result.problem.model.can_debond:
         end = f"{figure(result.curve.load[-1])} N at {figure(result.curve.displacement[-1])} mm"
         answer = {"Final load": end, "Initial stiffness": answer["Initial stiffness"]}
     flows = {"plastic": result.plastic_work, "frictional": result.frictional_work}
@@ -88,9 +86,13 @@ def check_rows(check: Mapping[str, Any] | None) -> list[list[str]]:
     return [["Figure", "This run", "Finer run", "Estimated error"], *rows] if rows else []
 
 
-def subject(case: Case) -> str:
-    """For the heading of a page with no title."""
-    return Path(case.specimen.file).name if isinstance(case.specimen, UserMesh) else f"a {case.specimen.kind} specimen"
+def model_words(model: Model) -> dict[str, str]:
+    """How a page describes a model."""
+    return {
+        "elements": " and ".join(dict.fromkeys(block.element for block in model.mesh.blocks)),
+        "plane": model.plane,
+        "geometry": "nonlinear" if model.large_rotations else "linear",
+    }
 
 
 def beside(value: float, other: float) -> float:

@@ -8,11 +8,9 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
-from bondfem.analyses.fields import Fields
 from bondfem.analyses.result import Debonding
-from bondfem.arrays import Flags, Floats, Ints
-from bondfem.bodies.body import Body
-from bondfem.case.joint import Joint
+from bondfem.arrays import Floats, Ints
+from bondfem.fem.fields import Fields
 from bondfem.report.plots import moments
 from bondfem.report.style import new_figure
 
@@ -30,7 +28,7 @@ def joint_figure(result: Debonding) -> Figure:
     limit = max(float(np.quantile(np.abs(stresses), 0.995)), 1e-9)
     stress_colours = ScalarMappable(Normalize(-limit, limit), "PRGn")
 
-    stocky = bool(result._body) and thickness > 0.4 * length  # its pictures go side by side
+    stocky = thickness > 0.4 * length  # its pictures go side by side
     figure = new_figure(4.0 if stocky else 1.0 + 2.1 * len(shown))
     axes = figure.subplots(*(len(shown), 1)[:: -1 if stocky else 1], sharex=True, squeeze=False).ravel()
     for ax, (step, caption), stress in zip(axes, shown, stresses, strict=True):
@@ -69,10 +67,6 @@ def _outline(rings: list[Ints]) -> Ints:
     edges = np.concatenate([np.stack([ring, np.roll(ring, 1, axis=1)], axis=2).reshape(-1, 2) for ring in rings])
     edges, counts = np.unique(np.sort(edges, axis=1), axis=0, return_counts=True)
     return edges[counts == 1]
-
-
-def adhesive_regions(joint: Joint | Body) -> Flags:
-    return joint.soft if isinstance(joint, Body) else np.arange(len(joint.layers)) == joint.adhesive_layer
 
 
 def scales(points: Floats, largest: float) -> tuple[int, int, str]:

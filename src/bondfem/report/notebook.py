@@ -2,17 +2,15 @@
 
 from typing import TYPE_CHECKING, Any
 
-from bondfem.case.case import Case
-
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def new_axes(case: Case) -> "Axes":
+def new_axes(title: str) -> "Axes":
     from matplotlib import pyplot
 
     ax = pyplot.subplots(layout="constrained")[1]
-    ax.set_title(case.title, parse_math=False)
+    ax.set_title(title, parse_math=False)
     return ax
 
 

@@ -8,14 +8,14 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
-from bondfem.case.case import Case
+from bondfem.case.schema import CaseTables
 from bondfem.case.writing import case_text
 from bondfem.report.headlines import check_rows
 
 
 def page(
     template: str,
-    case: Case,
+    case: CaseTables | None,
     summary: Mapping[str, Any],
     headlines: Mapping[str, str],
     pictures: Mapping[str, Figure],
@@ -25,12 +25,12 @@ def page(
     """`untitled` heads the page of a case with no title. The template gets each picture as an image source."""
     return render(
         template,
-        title=case.title or untitled,
+        title=summary["title"] or untitled,
         summary=summary,
         headlines=headlines,
         check=check_rows(summary.get("check")),
         pictures={name: embedded(figure) for name, figure in pictures.items()},
-        case=case_text(case),
+        case=case_text(case) if case else None,
         **context,
     )
 

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bondfem.analyses.result import Curve, Debonding
+from bondfem.analyses.result import Debonding
 from bondfem.arrays import Floats, Pair
-from bondfem.case.case import Case, joint_of
-from bondfem.fem.materials.custom import CustomLaw
+from bondfem.fem.response import Curve
+from bondfem.problem import Problem
 from bondfem.report.style import BLUE, GREEN, GREY, ORANGE, new_figure, style
 
 
@@ -26,31 +26,17 @@ def moments(result: Debonding) -> list[tuple[int, str]]:
     return [(s, f"{when}: {curve.load[s]:.5g} N, {curve.displacement[s]:.4g} mm") for s, when in shown.items()]
 
 
-def beam_theory(case: Case) -> tuple[Floats, Floats] | None:
-    """The curve of corrected beam theory, where it applies."""
-    if case.specimen.kind == "mesh" or case.analysis.temperature_change:
-        return None
-    joint = joint_of(case)
-    test = joint.case.specimen.beam_test(joint.beam) if joint.beam else None
-    own_mixing = isinstance(case.bond.law, CustomLaw) and case.analysis.kind == "debonding"
-    if test is None or joint.envelope is None or (own_mixing and case.specimen.pure_mode is None):
-        return None
-    outline = joint.outline
-    longest = outline.initial_crack + (outline.final_growth or np.ptp(outline.bonded))
-    return test.curve(outline.initial_crack, longest, joint.envelope)
-
-
 def draw_curve(ax: Axes, result: Debonding) -> None:
     peak = (result.displacement_at_peak, result.peak_load) if result.peak_load and result.displacement_at_peak else None
-    draw_load(ax, result.case, result.curve, peak, "Peak")
+    draw_load(ax, result.problem, result.curve, peak, "Peak")
 
 
-def draw_load(ax: Axes, case: Case, curve: Curve, mark: Pair | None, name: str) -> None:
+def draw_load(ax: Axes, problem: Problem, curve: Curve, mark: Pair | None, name: str) -> None:
     """Load against displacement, over beam theory where that applies, with one point marked."""
     ax.plot(curve.displacement, curve.load, color=BLUE, linewidth=2, label="Finite elements", zorder=3)
     right = ax.get_xlim()[1]
-    if (theory := beam_theory(case)) is not None:
-        displacement, load = theory
+    if problem.beam_theory is not None:
+        displacement, load = problem.beam_theory
         if displacement[1] > right:  # its onset lies beyond the run
             displacement, load = np.array([0, right]), np.array([0, load[1] * right / displacement[1]])
         ax.plot(displacement, load, "--", color=GREY, label="Corrected beam theory")
@@ -73,7 +59,9 @@ def traction_figure(result: Debonding) -> Figure:
     figure = new_figure(2.6 * len(shown))
     axes = figure.subplots(len(shown), 1, sharex=True, squeeze=False)[:, 0]
     bonds = [result._fields.bond(step) for step, _ in shown]
-    x, winding = bonds[0].position[:, 0], result._fields.free_form
+    x = bonds[0].position[:, 0]
+    run, rise = np.abs(np.diff(bonds[0].position, axis=0))[bonds[0].joined[:-1]].T
+    winding = bool(result.problem.model.interfaces) and rise.sum() > 1e-9 * run.sum()
     if winding:  # one stretch of bond after another
         lengths = np.linalg.norm(np.diff(bonds[0].position, axis=0), axis=1) * bonds[0].joined[:-1]
         x = np.r_[0, np.cumsum(lengths + 0.03 * lengths.sum() * ~bonds[0].joined[:-1])]

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from bondfem.analyses.closed_form.analysis import ClosedForm
 from bondfem.analyses.corner import Corner
-from bondfem.analyses.fracture_result import Fracture
-from bondfem.analyses.result import Debonding, Outcome
+from bondfem.analyses.fracture.result import Fracture
+from bondfem.analyses.result import Debonding, Outcome, Solved
 from bondfem.report.comparison.table import write_comparison
 from bondfem.report.folder import MESH_COPY, save_folder, write_table
 from bondfem.studies.compare.study import Comparison
@@ -26,14 +26,15 @@ _INTERFACE = "distance_mm,peel_MPa,shear_MPa,singular_peel_MPa,singular_shear_MP
 def save_results(result: Outcome, folder: Path, report: bool) -> Path | None:
     """Returns the folder that earlier, complete results were moved to, if these are partial."""
     case = result.case
-    copy = MESH_COPY + Path(getattr(case.specimen, "file", "")).suffix.lower()
-    if result._body:
+    mesh_file = result._problem.mesh_file if result._problem else None
+    if case and mesh_file:
+        copy = MESH_COPY + Path(case.specimen.given()["file"]).suffix.lower()
         case = case.model_copy(update={"specimen": case.specimen.replace(file=copy)})
 
     def write(draft: Path) -> None:
         _write_tables(result, draft)
-        if result._body:
-            (draft / copy).write_bytes(result._body.source)
+        if case and mesh_file:
+            (draft / copy).write_bytes(mesh_file)
         if report:
             _write_report(result, draft)
 
@@ -80,7 +81,7 @@ def _write_report(result: Outcome, folder: Path) -> None:
     from bondfem.report.debonding import page as debonding_page
     from bondfem.report.field_files import write_fields
 
-    if isinstance(result, Debonding | Fracture | Corner):
+    if isinstance(result, Solved):
         write_fields(result._fields, folder)
     if isinstance(result, Debonding):
         page = debonding_page.debonding_page(result)

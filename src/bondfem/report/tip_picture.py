@@ -6,36 +6,37 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
 from bondfem.arrays import Floats, Pair
-from bondfem.bodies.body import Body
-from bondfem.case.joint import Joint
+from bondfem.fem.model import Model
 from bondfem.fracture.solution import Solution
-from bondfem.report.joint_picture import adhesive_regions, scales
+from bondfem.report.joint_picture import scales
 from bondfem.report.style import ADHEREND, ADHESIVE, GREY, ORANGE, new_figure
 
 _PLIES = (ADHEREND, "#c3d1e0")
 
 
-def tip_figure(joint: Joint | Body, solution: Solution, at: Pair, reach: float) -> Figure:
+def tip_figure(model: Model, solution: Solution, at: Pair, reach: float) -> Figure:
     """`reach` is the half-width of the closest view."""
     figure = new_figure(5.8)
     axes = figure.subplot_mosaic("ww;nc", height_ratios=[2, 3])
     points, moved = solution.mesh.points, solution.displacement
     magnify, stretch, scale_text = scales(points, float(np.abs(moved).max()))
-    _draw(axes["w"], joint, solution, points + magnify * moved, 0)
+    _draw(axes["w"], model, solution, points + magnify * moved, 0)
     axes["w"].plot(*(at + magnify * moved[solution.mesh.nearest(at)]), "o", color=ORANGE, fillstyle="none", ms=12)
     axes["w"].autoscale()
     axes["w"].set_aspect(stretch, adjustable="datalim")
     axes["w"].set(xlabel=f"x (mm); {scale_text}", yticks=[])
     axes["w"].spines[["top", "right", "left"]].set_visible(False)
     for ax, half in ((axes["n"], min(10 * reach, float(np.ptp(points)))), (axes["c"], reach)):
-        _draw(ax, joint, solution, points - at, 0.4)
+        _draw(ax, model, solution, points - at, 0.4)
         ax.set(xlim=(-1.4 * half, 1.4 * half), ylim=(-half, half), aspect=1, xlabel="Distance from the mark (mm)")
         ax.locator_params(nbins=5)
     return figure
 
 
-def _draw(ax: Axes, joint: Joint | Body, solution: Solution, points: Floats, line_width: float) -> None:
-    colours = np.where(adhesive_regions(joint), ADHESIVE, np.resize(np.array(_PLIES), len(solution.stiffness)))
+def _draw(ax: Axes, model: Model, solution: Solution, points: Floats, line_width: float) -> None:
+    colours = np.where(
+        [solid.adhesive for solid in model.materials], ADHESIVE, np.resize(np.array(_PLIES), len(solution.stiffness))
+    )
     for block in solution.mesh.blocks:
         cells = points[block.corners]
         ax.add_collection(

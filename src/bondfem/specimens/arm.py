@@ -5,24 +5,26 @@ from dataclasses import dataclass
 import numpy as np
 
 from bondfem.arrays import Ints
+from bondfem.fem.constraints import LinearForm, X, Y
 from bondfem.fem.mesh.mesh import Mesh, line_cells
-from bondfem.fem.model import LinearForm
-
-X, Y = 0, 1
 
 
 @dataclass(frozen=True)
 class Arm:
+    """A meshed adherend of a specimen, as `Specimen.supports` is given it."""
+
     mesh: Mesh
     nodes: Ints
     order: int
 
     @property
     def bottom(self) -> float:
+        """The y of its lower face."""
         return float(self.mesh.points[self.nodes, Y].min())
 
     @property
     def top(self) -> float:
+        """The y of its upper face."""
         return float(self.mesh.points[self.nodes, Y].max())
 
     def across(self, x: float) -> Ints:

@@ -4,8 +4,8 @@ from typing import ClassVar, Self
 
 from pydantic import model_validator
 
-from bondfem.fem.model import LinearForm
-from bondfem.specimens.arm import Arm, X, Y
+from bondfem.fem.constraints import LinearForm, X, Y
+from bondfem.specimens.arm import Arm
 from bondfem.specimens.specimen import Outline, Specimen
 from bondfem.tables.quantities import Length, Offset
 from bondfem.tables.table import BadKey

@@ -4,9 +4,9 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
+from bondfem.fem.constraints import LinearForm, X, Y
 from bondfem.fem.materials.section import Section
-from bondfem.fem.model import LinearForm
-from bondfem.specimens.arm import Arm, X, Y
+from bondfem.specimens.arm import Arm
 from bondfem.specimens.specimen import Outline, Specimen, check_plain_plates
 from bondfem.tables.quantities import Length
 from bondfem.tables.table import BadKey

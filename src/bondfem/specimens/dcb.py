@@ -5,7 +5,8 @@ from typing import Any, ClassVar, Literal, Self
 from pydantic import model_validator
 
 from bondfem.analytical.beam import Beam, BeamTest
-from bondfem.specimens.arm import Arm, X, Y
+from bondfem.fem.constraints import X, Y
+from bondfem.specimens.arm import Arm
 from bondfem.specimens.specimen import Outline, Specimen
 from bondfem.tables.quantities import Length
 from bondfem.tables.table import BadKey

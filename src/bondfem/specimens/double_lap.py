@@ -4,8 +4,9 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
+from bondfem.fem.constraints import Y
 from bondfem.fem.materials.section import Section
-from bondfem.specimens.arm import Arm, Y
+from bondfem.specimens.arm import Arm
 from bondfem.specimens.lap import clamps
 from bondfem.specimens.open_lap import OpenLap
 from bondfem.tables.table import BadKey

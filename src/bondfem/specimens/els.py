@@ -5,7 +5,8 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from bondfem.specimens.arm import Arm, X, Y
+from bondfem.fem.constraints import X, Y
+from bondfem.specimens.arm import Arm
 from bondfem.specimens.specimen import Outline, Specimen
 from bondfem.tables.quantities import Length, Offset
 from bondfem.tables.table import BadKey

@@ -3,7 +3,8 @@
 from typing import Any, ClassVar, Literal
 
 from bondfem.analytical.beam import Beam, BeamTest
-from bondfem.specimens.arm import Arm, Y
+from bondfem.fem.constraints import Y
+from bondfem.specimens.arm import Arm
 from bondfem.specimens.bend import BendSpecimen
 
 

@@ -6,8 +6,7 @@ import numpy as np
 from pydantic import model_validator
 
 from bondfem.arrays import Ints, Pair
-from bondfem.fem.model import LinearForm
-from bondfem.specimens.arm import X, Y
+from bondfem.fem.constraints import LinearForm, X, Y
 from bondfem.specimens.specimen import Specimen
 from bondfem.tables.quantities import Length, Offset
 from bondfem.tables.table import BadKey

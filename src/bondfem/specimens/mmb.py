@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import model_validator
 
 from bondfem.analytical.beam import Beam, BeamTest, mmb_lever
-from bondfem.fem.model import LinearForm
-from bondfem.specimens.arm import Arm, Y
+from bondfem.fem.constraints import LinearForm, Y
+from bondfem.specimens.arm import Arm
 from bondfem.specimens.bend import BendSpecimen
 from bondfem.tables.quantities import Force, Length, quantity
 from bondfem.tables.table import BadKey

@@ -5,7 +5,8 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from bondfem.specimens.arm import Arm, X
+from bondfem.fem.constraints import X
+from bondfem.specimens.arm import Arm
 from bondfem.specimens.lap import LapJoint, clamps
 from bondfem.specimens.specimen import Outline
 from bondfem.tables.quantities import Length

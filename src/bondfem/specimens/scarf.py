@@ -5,11 +5,11 @@ from typing import Annotated, Any, ClassVar, Literal
 import numpy as np
 
 from bondfem.arrays import Floats
+from bondfem.fem.constraints import LinearForm, X, dofs_of
 from bondfem.fem.materials.anisotropy import turned
 from bondfem.fem.materials.section import Section
 from bondfem.fem.mesh.mesh import line_cells
-from bondfem.fem.model import LinearForm, dofs_of
-from bondfem.specimens.arm import Arm, X
+from bondfem.specimens.arm import Arm
 from bondfem.specimens.specimen import Outline, Specimen, check_plain_plates
 from bondfem.tables.quantities import Length, quantity
 from bondfem.tables.table import BadKey

@@ -5,7 +5,8 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from bondfem.specimens.arm import Arm, X, Y
+from bondfem.fem.constraints import X, Y
+from bondfem.specimens.arm import Arm
 from bondfem.specimens.lap import clamps
 from bondfem.specimens.open_lap import OpenLap
 from bondfem.tables.table import BadKey

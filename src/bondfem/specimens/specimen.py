@@ -42,6 +42,11 @@ class Outline:
             return self.notches[1][1], self.notches[0][0]
         return max(self.lower[0], self.upper[0]), min(self.lower[1], self.upper[1])
 
+    @property
+    def ligament(self) -> float:
+        """How far each crack can grow before the test ends."""
+        return self.final_growth or (self.bonded[1] - self.bonded[0]) / len(self.crack_faces)
+
     def adherends_at(self, x: Floats) -> tuple[Flags, Flags]:
         lower, upper = (_within(x, span) for span in (self.lower, self.upper))
         if self.notches:
@@ -73,6 +78,8 @@ def check_plain_plates(kind: str, lower: Section, upper: Section) -> None:
 
 
 class Specimen(Table):
+    """The base of a specimen of two bonded strips. A subclass's fields are its keys."""
+
     kind: str
     width: Length
     crack: Offset = 0.0
@@ -82,6 +89,11 @@ class Specimen(Table):
     on_rollers: ClassVar[bool] = False
     halves: ClassVar[int] = 1  # 2 if the model is one half of a symmetric joint
     crack_stop: ClassVar[str] = "reached the loading point"  # what the crack has done at `final_growth`
+
+    @property
+    def subject(self) -> str:
+        """What a report with no title calls it."""
+        return f"a {self.kind} specimen"
 
     @abstractmethod
     def outline(self, thickness: float) -> Outline:

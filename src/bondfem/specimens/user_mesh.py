@@ -1,5 +1,6 @@
 """A mesh of the user's own, or an Abaqus deck."""
 
+from pathlib import Path
 from typing import Any, ClassVar, Literal
 
 from pydantic import field_validator
@@ -23,7 +24,6 @@ class UserMesh(Specimen):
     width: Length | None = None  # type: ignore[assignment]
 
     spellings: ClassVar[dict[str, str]] = {"path": "file", "mesh": "file"}
-    crack_stop: ClassVar[str] = "has grown as far as the deck asks"
 
     @field_validator("file", mode="before")
     @classmethod
@@ -36,6 +36,10 @@ class UserMesh(Specimen):
         if crack:
             raise ValueError("the cracks of a user's mesh are [[crack]] tables; remove it")
         return crack
+
+    @property
+    def subject(self) -> str:
+        return Path(self.file).name
 
     def outline(self, thickness: float) -> Outline:
         raise BadKey("specimen.kind", NOT_STRIPS)

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from bondfem.analyses.corner import strongest_intensity
-from bondfem.analyses.kinds import analyse, grid_for
+from bondfem.analyses.run import analyse
 from bondfem.arrays import Floats
-from bondfem.bodies.building import described
+from bondfem.build.building import build
 from bondfem.case.case import Case
 from bondfem.errors import InputError, ResultWarning
+from bondfem.notices import Notice
 
 _SCATTER_LIMIT = 0.15
 
@@ -35,7 +36,7 @@ def calibrate_intensity(cases: Sequence[Case]) -> Calibration:
     for number, case in enumerate(cases, 1):
         if case.analysis.kind != "corner" or not case.analysis.load:
             raise InputError(f'case {number}: set analysis.kind = "corner", and analysis.load to its failure load')
-    results: list[Any] = [analyse(joint, grid_for(joint)) for joint in map(described, cases)]
+    results: list[Any] = [analyse(build(case)) for case in cases]
     for number, result in enumerate(results, 1):
         if strongest_intensity(result) <= 0:
             raise InputError(f"case {number}: has no singular corner in tension; leave it out")
@@ -45,12 +46,12 @@ def calibrate_intensity(cases: Sequence[Case]) -> Calibration:
                 f"{results[0].eigenvalues[0]:.4f}; calibrate each pair of materials, and each kind of joint, apart"
             )
     intensities = np.array([strongest_intensity(result) for result in results])
-    mean, deviation = float(intensities.mean()), float(intensities.std(ddof=1)) if len(cases) > 1 else None
-    doubts = [f"Case {n}: {text}" for n, result in enumerate(results, 1) for text in result.warnings]
+    mean = float(intensities.mean())
+    deviation = float(intensities.std(ddof=1)) if len(cases) > 1 else None
+    notices = [own.about(f"Case {number}") for number, result in enumerate(results, 1) for own in result.warnings]
     if deviation and deviation > _SCATTER_LIMIT * mean:
-        doubts.append(
-            f"The intensities scatter by {deviation / mean:.0%}, so one constant does not describe these joints."
-        )
-    for text in doubts:
-        warnings.warn(text, ResultWarning, stacklevel=2)
+        text = f"The intensities scatter by {deviation / mean:.0%}, so one constant does not describe these joints."
+        notices.append(Notice("intensity_scatter", text))
+    for notice in notices:
+        warnings.warn(notice, ResultWarning, stacklevel=2)
     return Calibration(mean, deviation, results[0].eigenvalues[0], intensities)

@@ -6,13 +6,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from bondfem.analyses.doubts import refinement
-from bondfem.analyses.kinds import analyse, grid_for
-from bondfem.analyses.result import Debonding, Outcome, Progress
-from bondfem.bodies.building import described
-from bondfem.case.case import Case
-from bondfem.case.tables import MAX_STEPS
+from bondfem.analyses.result import Debonding, Outcome
+from bondfem.analyses.run import analyse
 from bondfem.errors import InputError
+from bondfem.fem.loading import MAX_INCREMENTS
+from bondfem.fem.response import Progress
+from bondfem.notices import Code, Notice
 
 # The headline numbers. Some may be next to nothing, and are judged beside another.
 FIGURES = {
@@ -23,61 +22,64 @@ FIGURES = {
 _BESIDE = {"G_I": "G", "G_II": "G", "K_I": "K_II", "K_II": "K_I", "K_tau": "K_sigma"}
 _SIZING = ("peak_load", "highest_load", "critical_load", "initial_stiffness", "G", "J", "K_sigma")
 # The error is taken to halve with the mesh, so it is twice the change. It mostly falls faster.
-_ERROR_PER_CHANGE, _LARGE_ERROR = 2.0, 0.02
-CUT_SHORT = "The check was interrupted, so the errors are not estimated."
+_ERROR_PER_CHANGE = 2.0
+_LARGE_ERROR = 0.02  # in a figure that a joint is sized by
 
 Result = TypeVar("Result", bound=Outcome)
 
 
-def checked(case: Case, result: Result, on_step: Callable[[Progress], None] | None = None) -> Result:
-    """The result of `case` with its `check`, or with a warning that says why it has none."""
+def checked(result: Result, on_step: Callable[[Progress], None] | None = None) -> Result:
+    """The result with its `check`, or with a warning that says why it has none."""
 
-    def warned(*texts: str) -> Result:
-        return replace(result, warnings=[*result.warnings, *texts])
+    def unchecked(text: str, code: Code = "check_incomplete") -> Result:
+        return replace(result, warnings=[*result.warnings, Notice(code, text)])
 
-    if case.analysis.kind not in FIGURES:
-        return warned("A closed form has no mesh to check. `bondfem compare` sets it beside the finite elements.")
+    problem = result._problem
+    if problem is None:
+        return unchecked("A closed form has no mesh to check. `bondfem compare` sets it beside the finite elements.")
     if result.status != "complete":
-        return warned("The run stopped early, so its errors are not estimated.")
-    remeshed = getattr(case.specimen, "file", ".geo").lower().endswith(".geo")
-    if not (remeshed or case.analysis.kind == "debonding"):
-        return warned("The mesh is your own, so the check cannot refine it. Run a finer one, and compare.")
+        return unchecked("The run stopped early, so its errors are not estimated.")
     try:
-        joint = described(finer_case(case, result.case.analysis.steps, remeshed))
-        finer = analyse(joint, grid_for(joint), on_step, refine_steps=2)
+        refined = problem.refined()
+        if refined is None and problem.kind != "debonding":
+            return unchecked("The mesh is your own, so the check cannot refine it. Run a finer one, and compare.")
+        loading = replace(problem.loading, increments=min(2 * problem.loading.increments, MAX_INCREMENTS))
+        finer = analyse(replace(refined or problem, loading=loading), on_step, refine_steps=2)
+        if finer.interrupted:
+            raise KeyboardInterrupt
     except InputError as error:
-        return warned(f"The errors are not estimated, because the finer run is refused: {error}")
+        return unchecked(f"The errors are not estimated, because the finer run is refused: {error}")
     except KeyboardInterrupt:
-        return warned(CUT_SHORT)
+        return unchecked("The check was interrupted, so the errors are not estimated.", "check_interrupted")
     if finer.status != "complete":
-        return warned(
-            CUT_SHORT if finer.interrupted else f"The errors are not estimated: the finer run stopped. {finer.message}"
-        )
+        return unchecked(f"The errors are not estimated: the finer run stopped. {finer.message}")
 
-    names = [*FIGURES[case.analysis.kind], *["highest_load"] * (getattr(result, "peak_load", 0) is None)]
-    figures = {name: found for name in names if (found := _compared(name, result, finer))}
-    notes = ["The mesh is your own, so the check halved only the steps. It says nothing of the mesh's error."] * (
-        not remeshed
-    )
-    if (getattr(result, "peak_load", 0) is None) != (getattr(finer, "peak_load", 0) is None):
-        notes.append("Only one of the run and its finer check passed a peak, so neither is to be trusted.")
-    if large := [name for name in _SIZING if name in figures and figures[name]["estimated_error"] > _LARGE_ERROR]:
+    names = [*FIGURES[problem.kind], *(["highest_load"] if _has_no_peak(result) else [])]
+    compared = {name: _compared(name, result, finer) for name in names}
+    figures = {name: found for name, found in compared.items() if found}
+    warnings = list(result.warnings)
+    if refined is None:
+        text = "The mesh is your own, so the check halved only the steps. It says nothing of the mesh's error."
+        warnings.append(Notice("check_incomplete", text))
+    if _has_no_peak(result) != _has_no_peak(finer):
+        text = "Only one of the run and its finer check passed a peak, so neither is to be trusted."
+        warnings.append(Notice("not_converged", text))
+    large = [name for name in _SIZING if name in figures and figures[name]["estimated_error"] > _LARGE_ERROR]
+    if large:
         errors = ", ".join(f"{name} by {figures[name]['estimated_error']:.1%}" for name in large)
-        notes.append(f"The result has not converged: it may be out in {errors}. {refinement(case)}.")
-    check = {"dofs": finer.dofs, "mesh_refined": remeshed, "figures": figures}
-    return replace(warned(*notes), check=check)
+        text = f"The result has not converged: it may be out in {errors}. {problem.remesher.advice.finer_mesh}."
+        warnings.append(Notice("not_converged", text))
+    check = {"dofs": finer.dofs, "mesh_refined": refined is not None, "figures": figures}
+    return replace(result, warnings=warnings, check=check)
 
 
-def finer_case(case: Case, steps: int, remeshed: bool) -> Case:
-    """`steps` is that of the run, which for a deck is its own."""
-    options, analysis = case.mesh, case.analysis
-    mesh: dict[str, Any] = {}
-    if remeshed:
-        geo = case.specimen.kind == "mesh"
-        mesh |= {"refine": 2 * options.refine} | ({"size": options.size / 2} if options.size and not geo else {})
-        mesh |= {key: 2 * rows for key in ("layers", "adhesive_layers") if (rows := getattr(options, key))}
-    more = {"steps": min(2 * steps, MAX_STEPS)} if analysis.kind == "debonding" else {}
-    return case.model_copy(update={"mesh": options.replace(**mesh), "analysis": analysis.model_copy(update=more)})
+def was_interrupted(result: Outcome) -> bool:
+    """Whether Ctrl-C ended the run or its check."""
+    return result.interrupted or "check_interrupted" in result.warning_codes
+
+
+def _has_no_peak(result: Outcome) -> bool:
+    return isinstance(result, Debonding) and result.peak_load is None
 
 
 def _compared(name: str, result: Outcome, finer: Outcome) -> dict[str, Any] | None:
@@ -87,7 +89,8 @@ def _compared(name: str, result: Outcome, finer: Outcome) -> dict[str, Any] | No
         value = getattr(outcome, key)
         return (value[0] if value else None) if isinstance(value, list) else value
 
-    value, refined = first(result, name), first(finer, name)
+    value = first(result, name)
+    refined = first(finer, name)
     if value is None or refined is None:
         return None
     scale = 1.0 if name == "mode_mix" else max(abs(value), abs(first(result, _BESIDE.get(name, name)))) or abs(refined)

@@ -5,16 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from bondfem.analyses.bond_stresses import BondStresses
 from bondfem.analyses.closed_form.formulas import formula, limit_load
 from bondfem.analyses.closed_form.ranges import beyond_range
-from bondfem.analyses.doubts import strength_doubts
-from bondfem.analyses.growth import Growth, other_cracks
-from bondfem.analyses.result import Outcome
+from bondfem.analyses.elastic import capacity_checks
+from bondfem.analyses.result import BondStresses, Growth, Outcome
+from bondfem.build.specimens.problem import other_cracks
+from bondfem.case.case import filled_case
 from bondfem.case.joint import Joint
 from bondfem.case.values import ModelName
 from bondfem.errors import InputError
 from bondfem.fem.kernels import stopwatch
+from bondfem.notices import Notice
 
 _FIGURES = ("G_I", "G_II", "G", "max_peel", "max_shear", "edge_moment", "displacement")
 TITLES: dict[ModelName, str] = {
@@ -45,6 +46,8 @@ class ClosedForm(Outcome):
     stresses: BondStresses | None = field(repr=False)
     growth: Growth = field(repr=False)
 
+    _analysis = "closed-form"
+
     @property
     def summary(self) -> dict[str, Any]:
         return {key: value for key, value in super().summary.items() if value is not None or key not in _FIGURES}
@@ -68,21 +71,23 @@ def analyse_closed_form(joint: Joint, simple: bool = False) -> ClosedForm:
         if model == "yang":
             figures["edge_moment"] = max(found.tips, key=lambda tip: tip.G).edge_moment
         rows = [_row(model, other, load, simple) for other in (joint, *other_cracks(joint))]
-    warnings = [*joint.warnings, *beyond_range(model, joint, found, simple)]
+    beyond = list(beyond_range(model, joint, found, simple))
+    warnings = [*joint.warnings, *(Notice("formula_range", text) for text in beyond)]
     if critical and joint.envelope:
         failing = formula(model, joint, critical, simple)
-        late = [text for text in beyond_range(model, joint, failing, simple) if text not in warnings]
-        warnings += [f"At the critical load: {text}" for text in late]
-        warnings += strength_doubts(joint, critical)
-        if not joint.envelope.covers(mix := _mix(failing)):
-            warnings.append(f"The mode mix, {mix:.2f}, is outside bond.toughness_curve, so its nearest end is used.")
+        late = [text for text in beyond_range(model, joint, failing, simple) if text not in beyond]
+        warnings += [Notice("formula_range", text).about("At the critical load") for text in late]
+        warnings += capacity_checks(joint.bond_capacity, critical)
+        if not joint.envelope.covers(_mix(failing)):
+            text = f"The mode mix, {_mix(failing):.2f}, is outside bond.toughness_curve, so its nearest end is used."
+            warnings.append(Notice("mix_outside_curve", text))
     return ClosedForm(
         status="complete",
         message=f"{title(model, joint, simple)}, at {'the critical load' if load == critical else f'{load:.5g} N'}.",
         warnings=warnings,
         dofs=0,
         solve_seconds=seconds[0],
-        case=joint.case,
+        case=filled_case(joint),
         model=model,
         load=load,
         **figures,  # type: ignore[arg-type]

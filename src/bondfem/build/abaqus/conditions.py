@@ -10,7 +10,7 @@ from bondfem.build.abaqus.deck import Deck
 from bondfem.build.abaqus.geometry import Geometry
 from bondfem.build.abaqus.keywords import Keyword, label, padded
 from bondfem.build.abaqus.scope import NODES, Scope
-from bondfem.fem.model import LinearForm
+from bondfem.fem.constraints import LinearForm
 
 # The axes that each named boundary condition holds.
 _HELD_AXES = {

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,7 +10,9 @@ from bondfem.arrays import Floats
 from bondfem.build.abaqus.keywords import NOTE
 from bondfem.build.abaqus.materials import ABAQUS_ORDER
 from bondfem.fem.materials.cohesive_material import CohesiveMaterial
-from bondfem.fem.materials.plasticity import Plastic
+
+if TYPE_CHECKING:
+    from bondfem.fem.materials.plasticity import Plastic  # loads numba
 
 _MOST_STRAIN = 10.0  # in a table of hardening
 _WEAK = 1e-3  # of the bond's strength: a crack's faces fail at once, and then only touch
@@ -30,7 +32,7 @@ def notes(**keys: Any) -> Iterator[str]:
     return (f"{NOTE} {key} = {json.dumps(value)}" for key, value in keys.items() if value not in (None, False))
 
 
-def solid_cards(stiffness: Floats, thermal: Floats, plastic: Plastic | None, plane: str) -> Iterator[str]:
+def solid_cards(stiffness: Floats, thermal: Floats, plastic: "Plastic | None", plane: str) -> Iterator[str]:
     """From the 4 x 3 stiffness. Constants that a plane model has no use for are only chosen to be stable."""
     d, across = stiffness[:3], stiffness[3]
     ratio, shear = d[0, 1] / d[0, 0], d[2, 2]

@@ -5,8 +5,12 @@ import re
 import subprocess
 import sys
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
+from bondfem.arrays import Floats
 from bondfem.build.readers.grouped import MAX_BYTES
 from bondfem.errors import InputError
 
@@ -29,7 +33,7 @@ try:
 except Exception as error:
     sys.exit(f"gmsh does not load here ({error}); mesh the script elsewhere, and give the .msh file")
 try:
-    defaults, options, refine = json.loads(sys.argv[1])
+    defaults, options, refine, growth = json.loads(sys.argv[1])
     for key, value in defaults.items():
         gmsh.option.setNumber(key, value)
     gmsh.open("model.geo")
@@ -40,6 +44,16 @@ try:
         sys.exit("the geometry is 3D; give a 2D section of the joint")
     if not gmsh.model.getEntities(2):
         sys.exit("it builds no surface; add a Plane Surface")
+    if growth:
+        import numpy
+        x, y, sizes = numpy.load("sizes.npy")
+        places, factor = x + 1j * y, options["Mesh.MeshSizeFactor"]
+        def size_at(dimension, tag, x, y, z, own):  # gmsh applies its factor afterwards
+            return min(own, (sizes + growth * abs(places - complex(x, y))).min() / factor)
+        gmsh.option.setNumber("Mesh.MeshSizeMin", 0)
+        gmsh.option.setNumber("Mesh.LcIntegrationPrecision", 1e-4)  # or it asks for the size millions of times
+        gmsh.model.mesh.clear()
+        gmsh.model.mesh.setSizeCallback(size_at)
     gmsh.model.mesh.generate(2)
     gmsh.write("model.msh")
 except Exception as error:
@@ -47,11 +61,28 @@ except Exception as error:
 """
 
 
-def mesh_script(script: str, where: str, order: int | None, size: float | None, refine: float) -> str:
+@dataclass(frozen=True)
+class SizeField:
+    """The longest that an element may be: `sizes` at `places`, which are x + iy, and more by `growth` per distance."""
+
+    places: np.ndarray
+    sizes: Floats
+    growth: float
+
+    def at(self, places: np.ndarray) -> Floats:
+        batches = np.array_split(places, 1 + len(places) * len(self.places) // 10**6)  # to bound the memory
+        limits = (self.sizes + self.growth * np.abs(batch[:, None] - self.places) for batch in batches)
+        return np.concatenate([limit.min(axis=1) for limit in limits])
+
+
+def mesh_script(
+    script: str, where: str, order: int | None, size: float | None, refine: float, sizes: SizeField | None = None
+) -> str:
     """The text of the .msh file. With no `order` it is that of the script, or else 2."""
     # gmsh gets the very text that was checked, so the two cannot disagree on what is a comment.
     script = _STRING_OR_COMMENT.sub(lambda m: m[0] if m[0][0] == '"' else " " + "\n" * m[0].count("\n"), script)
-    if found := _BARRED.search(script) or _WRITES.search(script):
+    found = _BARRED.search(script) or _WRITES.search(script)
+    if found:
         raise InputError(
             f"{where}, line {script.count(chr(10), 0, found.start()) + 1}: {found[1]} is not "
             "allowed, since a script may only build geometry; remove it, or run gmsh yourself and give the .msh file"
@@ -62,7 +93,9 @@ def mesh_script(script: str, where: str, order: int | None, size: float | None, 
     options |= {key: value for key, value in (("Mesh.ElementOrder", order), ("Mesh.MeshSizeMax", size)) if value}
     with tempfile.TemporaryDirectory(prefix="bondfem-") as folder:
         Path(folder, "model.geo").write_text(script + "\n", encoding="utf-8")
-        command = [sys.executable, "-c", _PROGRAM, json.dumps([defaults, options, refine])]
+        if sizes:
+            np.save(Path(folder, "sizes.npy"), [sizes.places.real, sizes.places.imag, sizes.sizes])
+        command = [sys.executable, "-c", _PROGRAM, json.dumps([defaults, options, refine, sizes and sizes.growth])]
         try:
             done = subprocess.run(
                 command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=MAX_SECONDS

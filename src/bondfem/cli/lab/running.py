@@ -14,6 +14,7 @@ from bondfem.interrupts import deferred_interrupt
 from bondfem.lab.options import Options
 from bondfem.lab.reduction import read_tests, reduce_tests
 from bondfem.report.fit import files as fit_report
+from bondfem.report.fit.words import headlines
 from bondfem.report.folder import default_folder
 from bondfem.report.reduction import words
 from bondfem.report.reduction.files import check_destination, reduction_summary, save_reduction
@@ -97,7 +98,7 @@ def fit_files(request: Request, jobs: int | None, scheduler: str | None) -> int:
             result = fit_law(plan, executor, progress)
         warn([warning for warning in result.warnings if warning not in early])
         summary = fit_report.fit_summary(result)
-        rows = fit_report.headlines(result)
+        rows = headlines(result)
         saved = folder if result.parameters else None
         if saved:
             moved = fit_report.save_fit(result, folder, not request.no_report)

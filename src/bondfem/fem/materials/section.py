@@ -81,6 +81,11 @@ class Section:
         mode_2 = np.sqrt(2) / (s[0, 0] * root)
         return float(mode_1), float(mode_2)
 
+    def upside_down(self) -> "Section":
+        """The same layers, listed from the top face down."""
+        thermal = None if self.thermal is None else self.thermal[::-1]
+        return Section(self.thicknesses[::-1], self.stiffnesses[::-1], thermal)
+
     def mirrors(self, other: "Section") -> bool:
         """Return whether `other` is this section upside down."""
         return (

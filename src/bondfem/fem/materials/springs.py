@@ -8,18 +8,26 @@ import numpy as np
 from bondfem.arrays import Floats, Pair
 from bondfem.fem.materials.cohesive import DAMAGE
 
-CONTACT = 10  # the stiffness of contact, over that of the smallest cell on a crack
+# Contact's stiffness over that of the smallest cell on a crack: the faces barely overlap, and Newton still converges.
+_CONTACT = 10
 
 
 @dataclass(frozen=True)
 class Springs:
-    """A cohesive law with no damage of its own. Pre-cracked points bear compression alone."""
+    """A bond of this `stiffness` per area, in peel and shear, that never fails. Its cracked elements only touch."""
 
     stiffness: Pair
 
     state_size: ClassVar[int] = 2
 
+    @classmethod
+    def contact(cls, stiffness: Floats, size: float) -> "Springs":
+        """For a crack with no bond, in solids of these stiffnesses (regions, 4, 3) and cells as small as `size`."""
+        softest = float(stiffness[:, [0, 1], [0, 1]].min())
+        return cls((_CONTACT * softest / size, 0.0))
+
     def respond(self, jump: Floats, state: Floats, traction: Floats, tangent: Floats, trial: Floats) -> None:
+        """As in `CohesiveLaw`."""
         whole = state[:, DAMAGE] < 1
         secant = np.column_stack([whole | (jump[:, 0] < 0), whole]) * self.stiffness
         traction[:], tangent[:], trial[:] = secant * jump, secant[:, :, None] * np.eye(2), state

@@ -25,6 +25,22 @@ def face_lengths(mesh: Mesh, faces: Ints) -> Floats:
     return np.asarray(np.linalg.norm(np.diff(path, axis=1), axis=2).sum(axis=1))
 
 
+def connected_nodes(mesh: Mesh, faces: Ints) -> Ints:
+    """A label for each node, which is the same for all those that these interface elements link."""
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.csgraph import connected_components
+
+    links = np.ones(faces[:, 1:].size), (faces[:, :-1].ravel(), faces[:, 1:].ravel())
+    return connected_components(coo_matrix(links, (len(mesh.points),) * 2), directed=False)[1]
+
+
+def left_to_right(mesh: Mesh, faces: Ints) -> Ints:
+    """The same elements, each listed from its left end. Those that were oriented then have their lower face first."""
+    first, second = np.hsplit(faces, 2)
+    turned = np.hstack([reversed_sides(second), reversed_sides(first)])
+    return np.where(mesh.points[faces[:, :1], 0] < mesh.points[faces[:, 1:2], 0], faces, turned)
+
+
 def oriented(mesh: Mesh, faces: Ints) -> Ints:
     """The same elements, listed so that each normal points out of the solid under its first face."""
     inward = np.zeros_like(mesh.points)

@@ -18,6 +18,10 @@ class Web:
     quarter_points: bool  # in the last ring, which is collapsed on to the centre
 
 
+TIP_WEB = Web(depth=2, rings=4, ratio=0.8, quarter_points=True)
+CORNER_WEB = Web(depth=3, rings=16, ratio=0.62, quarter_points=False)
+
+
 @dataclass(frozen=True)
 class Focused:
     """A focused mesh. Each node lies on the line from an old node `centre` to an old node `rim`."""
@@ -26,6 +30,14 @@ class Focused:
     centre: Ints
     rim: Ints
     share: Floats  # of the way
+    parents: Ints  # for each cell, the old one that it is, or whose outer side it continues to the centre
+
+    def new_numbers(self, count: int) -> Ints:
+        """Of each of the `count` old nodes, or -1 for one that a web has replaced."""
+        numbers = np.full(count, -1)
+        kept = np.flatnonzero(self.centre == self.rim)
+        numbers[self.centre[kept]] = kept
+        return numbers
 
     def carry(self, displacement: Floats) -> Floats:
         """A displacement of the old mesh, on this one, as it varies round a crack tip."""
@@ -33,27 +45,29 @@ class Focused:
         return at_centre + np.sqrt(self.share)[:, None] * (displacement[self.rim] - at_centre)
 
 
-def focus_to_fit(mesh: Mesh, centres: Sequence[int], web: Web, kept: Ints) -> tuple[Mesh, Ints] | None:
-    """The mesh with the deepest webs that keep its shape and the nodes `kept`, and each old node's new number."""
+def focus_to_fit(mesh: Mesh, centres: Sequence[int], web: Web, kept: Ints) -> Focused | None:
+    """The mesh with the deepest webs that keep its shape and the nodes `kept`."""
+    measures = region_measures(mesh)
     for depth in range(web.depth, 0, -1):
         try:
             focused = focus(mesh, centres, replace(web, depth=depth))
         except ValueError:  # a patch has no rim
             continue
-        old, numbers = np.flatnonzero(focused.centre == focused.rim), np.full(len(mesh.points), -1)
-        numbers[focused.centre[old]] = old
-        if (numbers[kept] >= 0).all() and np.allclose(_measures(focused.mesh), _measures(mesh), rtol=1e-9, atol=0):
-            return focused.mesh, numbers
+        keeps_nodes = (focused.new_numbers(len(mesh.points))[kept] >= 0).all()
+        if keeps_nodes and np.allclose(region_measures(focused.mesh), measures, rtol=1e-9, atol=0):
+            return focused
     return None
 
 
-def _measures(mesh: Mesh) -> Floats:
+def region_measures(mesh: Mesh) -> Floats:
     """Each region's area and the length of its border, on the cells' corners. A fold or a hole changes them."""
     sides = Sides.of(mesh)
     start, end = ((mesh.points[sides.nodes[:, :2]] - mesh.centres[sides.cell, None]) @ [1, 1j]).T
     regions = mesh.regions[sides.cell]
     border = (sides.mate < 0) | (regions != regions[sides.mate])
-    return np.r_[np.bincount(regions, (start.conj() * end).imag), np.bincount(regions, border * np.abs(end - start))]
+    return np.array(
+        [np.bincount(regions, (start.conj() * end).imag / 2), np.bincount(regions, border * np.abs(end - start))]
+    )
 
 
 def focus(mesh: Mesh, centres: Sequence[int], web: Web) -> Focused:
@@ -61,7 +75,8 @@ def focus(mesh: Mesh, centres: Sequence[int], web: Web) -> Focused:
 
     Within a web, boundaries and interfaces must run straight to its centre.
     """
-    sides, count = Sides.of(mesh), len(mesh.points)
+    sides = Sides.of(mesh)
+    count = len(mesh.points)
     radii = np.r_[web.ratio ** np.arange(web.rings), 0.0]
     levels = np.interp(np.arange(2 * web.rings + 1) / 2, np.arange(web.rings + 1), radii)
     if web.quarter_points:
@@ -70,7 +85,9 @@ def focus(mesh: Mesh, centres: Sequence[int], web: Web) -> Focused:
     level, spoke = np.array([(2, 0), (0, 0), (0, 1), (2, 1), (1, 0), (0, 2), (1, 1), (2, 2)]).T
 
     kept = np.ones(len(mesh.regions), bool)
-    origins, cells, regions = [(np.arange(count), np.arange(count), np.ones(count))], [], []
+    origins = [(np.arange(count), np.arange(count), np.ones(count))]
+    cells = []
+    parents = []
     for centre in centres:
         nodes = np.arange(len(mesh.points)) == centre
         for _ in range(web.depth):
@@ -81,15 +98,16 @@ def focus(mesh: Mesh, centres: Sequence[int], web: Web) -> Focused:
         on_rim, place = np.unique(sides.nodes[rim], return_inverse=True)
         lattice = count + np.arange(len(levels) * len(on_rim)).reshape(len(levels), -1)
         count += lattice.size
-        lattice[0], lattice[-1] = on_rim, centre
+        lattice[0] = on_rim
+        lattice[-1] = centre
         origins.append((np.full(lattice.size, centre), np.tile(on_rim, len(levels)), np.repeat(levels, len(on_rim))))
         cells += [lattice[2 * ring + level, place.reshape(len(rim), -1)[:, spoke]] for ring in range(web.rings)]
-        regions += [mesh.regions[sides.cell[rim]]] * web.rings
+        parents += [sides.cell[rim]] * web.rings
         kept &= ~patch
 
     start, end, share = (np.concatenate(part) for part in zip(*origins, strict=True))
     points = mesh.points[start] + share[:, None] * (mesh.points[end] - mesh.points[start])
     rest = [Cells(block.element, block.nodes[rows], block.region[rows]) for block, rows in mesh.by_block(kept)]
-    webs = Cells("quad8", np.concatenate(cells), np.concatenate(regions))
+    webs = Cells("quad8", np.concatenate(cells), mesh.regions[np.concatenate(parents)])
     focused, used = Mesh(points, (*rest, webs)).compacted()
-    return Focused(focused, start[used], end[used], share[used])
+    return Focused(focused, start[used], end[used], share[used], np.concatenate([np.flatnonzero(kept), *parents]))

@@ -5,25 +5,22 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bondfem.arrays import Flags, Floats, Ints, Pair
+from bondfem.errors import InputError
+from bondfem.fem.shapes import SHAPES
 
-# The order of each element's edges, and meshio's name for its cells.
-_CELLS = {
-    "quad4": (1, "quad"),
-    "quad4i": (1, "quad"),
-    "quad8": (2, "quad8"),
-    "tri3": (1, "triangle"),
-    "tri6": (2, "triangle6"),
-}
+_MESHIO_NAMES = {3: "triangle", 4: "quad", 6: "triangle6", 8: "quad8"}  # by the number of nodes
 
 
 def order(element: str) -> int:
-    return _CELLS[element][0]
+    """Of an element's edges."""
+    return SHAPES[element].order
 
 
 def meshio_name(element: str) -> str:
-    return _CELLS[element][1]
+    return _MESHIO_NAMES[len(SHAPES[element].nodes)]
 
 
 @dataclass(frozen=True)
@@ -41,10 +38,35 @@ class Cells:
 
 @dataclass(frozen=True)
 class Mesh:
-    """Cells are numbered on through the blocks."""
+    """Nodes, and blocks of cells. Cells are numbered on through the blocks."""
 
     points: Floats  # (nodes, 2)
     blocks: tuple[Cells, ...]
+
+    @classmethod
+    def from_arrays(cls, points: ArrayLike, cells: ArrayLike, element: str, region: ArrayLike | None = None) -> "Mesh":
+        """`points` has a row (x, y) for each node, and `cells` lists nodes from 0: corners, then mid-sides.
+
+        `region` gives each cell's place in the model's materials; by default that is the first.
+        """
+        positions = np.asarray(points, float)
+        nodes = np.asarray(cells, np.int64)
+        if element not in SHAPES:
+            raise InputError(f"element: {element!r} is unknown; choose from {', '.join(SHAPES)}")
+        if positions.ndim != 2 or positions.shape[1] != 2 or not np.isfinite(positions).all():
+            raise InputError("points: give one row of finite (x, y) for every node")
+        count = len(SHAPES[element].nodes)
+        if nodes.shape[1:] != (count,) or not len(nodes) or nodes.min() < 0 or nodes.max() >= len(positions):
+            raise InputError(f"cells: give {count} nodes for each {element}, numbered from 0 to {len(positions) - 1}")
+        regions = np.zeros(len(nodes), np.int64) if region is None else np.asarray(region, np.int64)
+        if regions.shape != (len(nodes),) or regions.min() < 0:
+            raise InputError("region: give each cell a number from 0, its place in materials")
+        return cls(positions, (Cells(element, nodes, regions),))
+
+    @property
+    def order(self) -> int:
+        """Of its edges."""
+        return order(self.blocks[0].element)
 
     @cached_property
     def first_cells(self) -> Ints:
@@ -53,15 +75,21 @@ class Mesh:
 
     @cached_property
     def regions(self) -> Ints:
+        """The region of each cell."""
         return np.concatenate([block.region for block in self.blocks])
 
     @cached_property
     def centres(self) -> Floats:
+        """The mean position of each cell's nodes."""
         return np.concatenate([self.points[block.nodes].mean(axis=1) for block in self.blocks])
 
     def cell_nodes(self) -> Ints:
         """The node at each place in each cell."""
         return np.concatenate([block.nodes.ravel() for block in self.blocks])
+
+    def nodes_per_cell(self) -> Ints:
+        """How many nodes each cell has."""
+        return np.concatenate([np.full(len(block.nodes), block.nodes.shape[1]) for block in self.blocks])
 
     def by_block(self, cells: Flags) -> Iterator[tuple[Cells, Ints]]:
         """Each block that has some of these cells, with their rows in it."""
@@ -90,6 +118,7 @@ class Mesh:
         return np.where(self.clockwise(block)[:, None], block.nodes[:, mirrored], block.nodes)
 
     def nearest(self, point: Pair | Floats) -> int:
+        """The node that is nearest to this point."""
         return int(np.argmin(np.linalg.norm(self.points - point, axis=1)))
 
     def compacted(self) -> tuple["Mesh", Flags]:

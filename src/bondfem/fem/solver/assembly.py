@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from bondfem.arrays import Flags, Floats, Ints
+from bondfem.fem.constraints import LinearForm
 from bondfem.fem.elements.inelastic import ACROSS_BAND
 from bondfem.fem.elements.solid import Solids
 from bondfem.fem.mesh.mesh import Cells
-from bondfem.fem.model import InelasticSolid, Interface, LinearForm, Model
+from bondfem.fem.model import InelasticSolid, Interface, Model
 from bondfem.fem.solver import sums
 from bondfem.fem.solver.blocks import NonlinearBlock
 from bondfem.fem.solver.columns import element_columns
@@ -187,7 +188,7 @@ class Assembly:
 
     def _links(self) -> tuple[Ints, Floats]:
         """Return the pairs of a dof and a multiplier, and their weights, for the linear constraints and the load."""
-        forms = [*self.model.constraints, -1.0 * self.model.load]
+        forms = [*self.model.constraints, -1.0 * self.model.control]
         pairs = []
         for index, form in enumerate(forms):
             multiplier = np.full(len(form.dofs), self.free + index)

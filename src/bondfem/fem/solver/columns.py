@@ -5,8 +5,10 @@ import numpy as np
 from bondfem.arrays import Floats, Ints
 from bondfem.fem.model import Model
 
-# Of a free-form mesh: beyond these the dense fronts cost more than a sparse factorisation.
-_MOST_COLUMN_NODES, _MOST_MULTIPLIERS = 200, 16
+MAX_FACTOR_BYTES = 4e9
+# Beyond these the dense fronts cost more than a sparse factorisation, unless the strip is longer than it is high.
+_MOST_COLUMN_NODES = 200
+_MOST_MULTIPLIERS = 16
 
 
 def element_columns(model: Model) -> Floats | None:
@@ -17,19 +19,24 @@ def element_columns(model: Model) -> Floats | None:
         spans = [np.ascontiguousarray(x[nodes[:most]].T) for nodes in blocks]
         left, right = (np.concatenate([end(span, axis=0) for span in spans]) for end in (np.min, np.max))
         edges = np.unique(np.r_[left, right])
-        widths = np.searchsorted(edges, right) - (first := np.searchsorted(edges, left))
+        first = np.searchsorted(edges, left)
+        widths = np.searchsorted(edges, right) - first
         if widths.max() > 1:
             return None
-    if len(edges) < 3 or (widths.min() < 1 and model.flat is None):
+    if len(edges) < 3:
         return None
-    if model.free_form and model.flat is None and not _slender(model, np.bincount(first)):
+    if model.flat is None and (widths.min() < 1 or not _slender(model, np.bincount(first))):
         return None
     return edges[:-1] * np.ptp(model.layout)
 
 
 def _slender(model: Model, counts: Ints) -> bool:
-    """Whether a user's mesh is a strip as the built-in ones are: one bondline, in low columns with no gap."""
+    """Whether it has one bond, in low columns with no gap. `counts` are the elements of each column."""
     nodes = counts.max() * len(model.mesh.points) / counts.sum()
-    few = nodes <= _MOST_COLUMN_NODES and len(model.constraints) <= _MOST_MULTIPLIERS
+    low = nodes <= _MOST_COLUMN_NODES or len(counts) >= counts.max() / 2
+    fits = 32 * model.mesh.points.size * nodes <= 2 * MAX_FACTOR_BYTES
     all_solid = model.mesh.nodes_of(np.ones(len(model.mesh.regions), bool)).all()
-    return bool(few and all_solid and counts.all() and len(model.interfaces) == 1)
+    one_bond = len(model.interfaces) == 1 or bool(model.crack_bands)
+    return bool(
+        low and fits and all_solid and one_bond and counts.all() and len(model.constraints) <= _MOST_MULTIPLIERS
+    )

@@ -1,54 +1,42 @@
-"""Following a loading history from rest to its end, or to the joint's."""
+"""Continuation: following a loading history from rest to its end, or to the joint's."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from enum import Enum, auto
+from collections.abc import Generator, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from bondfem.errors import InputError
+from bondfem.fem.constraints import LinearForm
+from bondfem.fem.loading import Loading, Step, travel
 from bondfem.fem.materials.plasticity import EQUIVALENT
 from bondfem.fem.model import InelasticSolid
 from bondfem.fem.solver.balance import unbalanced
 from bondfem.fem.solver.blocks import NonlinearBlock
 from bondfem.fem.solver.newton import Control, Newton, Stalled
 from bondfem.fem.solver.path import Path
+from bondfem.fem.solver.state import State
 from bondfem.fem.solver.stepping import PATIENT, Leg, Steps
 from bondfem.fem.solver.thermal_loading import heat
+from bondfem.notices import StopReason
 
 MAX_PATH_STEPS = 50_000
-_IDLE_STEPS = 40
+_IDLE_STEPS = 40  # that may pass with next to no progress before the path counts as stalled
+_IDLE = 1e-5  # that progress, over the travel and the work so far
 _SEPARATED = 2e-3  # the load below which nothing holds, over the highest load
 _SLIVER = 0.05  # the same, for a damage layer that has cracked all along
-
-
-class Ending(Enum):
-    DISPLACEMENT = auto()
-    SEPARATION = auto()
-    CRACK = auto()
-    YIELD = auto()
-    LOAD = auto()
-    TEMPERATURE = auto()
-
-
-@dataclass(frozen=True)
-class Loading:
-    turning_points: Sequence[float]  # displacements to visit in turn; infinity runs on until failure
-    longest_step: float = np.inf
-    final_area: float = np.inf  # the failed area at which to end
-    loads: Sequence[float] = ()  # to visit in turn, in place of displacements; with neither, only heat acts
-    absolute: bool = False  # whether displacements count from before the dead load and the temperature change
-    steps: int = 1  # about how many to take to reach the loads
+_LAST_BALANCE = 5e-3  # the energy error, over all the work, that breaking the last ligament may add
+_WHOLE = 1 - 1e-9  # of an area: rounding must not keep a sum of failed areas short of it
 
 
 class Continuation:
     def __init__(self, newton: Newton, refine: float = 1.0) -> None:
         """`refine` divides the length of the steps."""
-        self._newton, self._parts = newton, newton.assembly.blocks
-        self._steps = Steps(newton, Path(newton.rest, newton.assembly.dead_load), refine)
+        self._newton = newton
+        self._blocks = newton.assembly.blocks
         self._bonds = newton.assembly.bonds
-        self.bonded_area = (1 - 1e-9) * sum(part.bonded_area for part in self._bonds) or np.inf
-        self.ending: Ending | None = None
+        self._steps = Steps(newton, self._path_from(newton.rest), refine)
+        self.bonded_area = _WHOLE * sum(bond.bonded_area for bond in self._bonds) or np.inf
+        self.stop_reason: StopReason | None = None
 
     @property
     def path(self) -> Path:
@@ -58,27 +46,23 @@ class Continuation:
     def initial_stiffness(self) -> float | None:
         return self._steps.initial_stiffness
 
-    def follow(self, loading: Loading) -> Iterator[None]:
-        """Extend `path`, yielding after each change. Raises Stalled."""
-        self._settle(keep_steps=not (loading.turning_points or loading.loads))
+    def follow(self, loading: Loading, longest_step: float = np.inf) -> Iterator[None]:
+        """Extend `path`, yielding after each change. `longest_step` is a displacement. Raises Stalled."""
+        self._settle(keep_steps=not loading.steps)
         try:
-            yield from self._follow_legs(loading)
+            self.stop_reason = yield from self._follow_steps(loading, longest_step)
         except Stalled:
             last = self.path.steps[-1]
             if not (self.path.peak() and last.loading and abs(last.load) < self.path.least_load):
                 raise
-            self.ending = Ending.SEPARATION  # the last sliver of the bond has next to no load to follow
+            self.stop_reason = "separated"  # the last sliver of the bond has next to no load to follow
 
-    def _follow_legs(self, loading: Loading) -> Iterator[None]:
-        path, final_area = self.path, (1 - 1e-9) * loading.final_area
-        if loading.absolute and loading.turning_points:
-            path.count_from_rest()
-        for point in loading.loads or loading.turning_points:
-            target = path.origin + point
-            leg = Leg(target, float(np.sign(target - path.now.displacement)), loading.longest_step, final_area)
-            if loading.loads:
-                sign = 1.0 if point > path.now.load else -1.0
-                leg = Leg(sign * np.inf, sign, loading.longest_step, final_area, point)
+    def _follow_steps(self, loading: Loading, longest_step: float) -> Generator[None, None, StopReason]:
+        final_area = _WHOLE * loading.final_growth * self._newton.assembly.model.width
+        if loading.absolute and loading.displacements:
+            self.path.count_from_rest()
+        for step in loading.steps:
+            leg = self._leg(step, longest_step, final_area)
             if self._steps.left(leg):
                 self._steps.set_out(self._paced(leg, loading))
             while self._steps.left(leg):
@@ -86,17 +70,22 @@ class Continuation:
                 yield
                 if self._separated():
                     self._break_last_ligament(leg)
-                    self.ending = Ending.SEPARATION
-                    return
-                if path.now.failed_area >= final_area:
-                    self.ending = Ending.CRACK
-                    return
+                    return "separated"
+                if self.path.now.failed_area >= final_area:
+                    return "crack_limit"
                 if np.isinf(leg.target) and self._yielded():
-                    self.ending = Ending.YIELD
-                    return
-        self.ending = (
-            Ending.LOAD if loading.loads else Ending.DISPLACEMENT if loading.turning_points else Ending.TEMPERATURE
-        )
+                    return "yield_limit"
+        if not loading.steps:
+            return "temperature_applied"
+        return "displacement_reached" if loading.steps[-1].load is None else "load_reached"
+
+    def _leg(self, step: Step, longest_step: float, final_area: float) -> Leg:
+        now = self.path.now
+        if step.load is not None:
+            sign = 1.0 if step.load > now.load else -1.0
+            return Leg(sign * np.inf, sign, longest_step, final_area, step.load)
+        target = np.inf if step.displacement is None else self.path.origin + step.displacement
+        return Leg(target, float(np.sign(target - now.displacement)), longest_step, final_area)
 
     def _paced(self, leg: Leg, loading: Loading) -> Leg:
         """The way to a load has no known length, so its steps follow from the stiffness and the way so far."""
@@ -104,9 +93,15 @@ class Continuation:
             return leg
         reach = 1e-6 * float(np.ptp(self._newton.assembly.model.mesh.points))
         if self.initial_stiffness:
-            reach = float(np.abs(np.diff([0, *loading.loads])).sum()) / self.initial_stiffness
+            reach = travel(loading.loads) / self.initial_stiffness
         reach = max(reach, abs(self.path.steps[-1].displacement))
-        return replace(leg, longest_step=min(leg.longest_step, 0.95 * reach / loading.steps))
+        return replace(leg, longest_step=min(leg.longest_step, 0.95 * reach / loading.increments))
+
+    def _path_from(self, start: State, thermal_work: float = 0.0) -> Path:
+        assembly = self._newton.assembly
+        forms = assembly.model.measures.values()
+        measures = [LinearForm(assembly.unknown[form.dofs], form.weights) for form in forms]
+        return Path(start, assembly.dead_load, thermal_work, measures)
 
     @property
     def least_energy(self) -> float:
@@ -114,24 +109,24 @@ class Continuation:
         return 1e-9 * self._newton.assembly.held_energy
 
     def _advance(self, leg: Leg) -> None:
-        if any(map(NonlinearBlock.crushed, self._parts, self.path.now.blocks)) and self._break_risers(leg):
+        if any(map(NonlinearBlock.crushed, self._blocks, self.path.now.blocks)) and self._break_jogs(leg):
             return
         try:
             self._check_progress()
             self._steps.take(leg)
         except Stalled:
-            if not (self._break_risers(leg) or self._steps.leap(leg)):
+            if not (self._break_jogs(leg) or self._steps.leap(leg)):
                 raise
 
-    def _break_risers(self, leg: Leg) -> bool:
+    def _break_jogs(self, leg: Leg) -> bool:
         """Fail the cells where two cracks meet, which can hold up the path. True if it can then go on."""
         now = self.path.now
-        if not any(part.intact_jogs(own).any() for part, own in zip(self._parts, now.blocks, strict=True)):
+        if not any(block.intact_jogs(own).any() for block, own in zip(self._blocks, now.blocks, strict=True)):
             return False
         control, state = Control("displacement", now.displacement), now
         for left in (*0.5 ** np.arange(1, 7), 0.0):  # Newton could not take it all at once
             weakened = tuple(
-                part.with_jogs_broken(own, left) for part, own in zip(self._parts, now.blocks, strict=True)
+                block.with_jogs_broken(own, left) for block, own in zip(self._blocks, now.blocks, strict=True)
             )
             found = self._newton.solve(replace(now, blocks=weakened), state.x, control, self.path.least_load, 8)
             state = found or state
@@ -146,8 +141,8 @@ class Continuation:
         if len(steps) > MAX_PATH_STEPS:
             raise Stalled(f"the limit of {MAX_PATH_STEPS:,} steps was reached")
         now, then = steps[-1], steps[-min(_IDLE_STEPS, len(steps))]
-        idle = len(steps) > 1 and now.travel - then.travel < 1e-5 * now.travel
-        if idle and now.dissipated - then.dissipated < 1e-5 * self.path.most_work:
+        idle = len(steps) > 1 and now.travel - then.travel < _IDLE * now.travel
+        if idle and now.dissipated - then.dissipated < _IDLE * self.path.most_work:
             raise Stalled("the steps have shrunk to nothing")
 
     def _separated(self) -> bool:
@@ -157,7 +152,7 @@ class Continuation:
         if now.load < _SLIVER * self.path.highest_load:
             bonds = zip(self._bonds, self.path.now.blocks, strict=False)
             if (
-                sum(part.failed_area(part.with_jogs_broken(values).history) for part, values in bonds)
+                sum(block.failed_area(block.with_jogs_broken(values).history) for block, values in bonds)
                 >= self.bonded_area
             ):
                 return True
@@ -165,10 +160,10 @@ class Continuation:
 
     def _yielded(self) -> bool:
         """Whether a zone's plastic strain, averaged over where it has flowed, has passed its limit."""
-        for part, values in zip(self._parts, self.path.now.blocks, strict=True):
-            if part.plastic and isinstance(part.source, InelasticSolid):
+        for block, values in zip(self._blocks, self.path.now.blocks, strict=True):
+            if block.plastic and isinstance(block.source, InelasticSolid):
                 strain = values.history[:, EQUIVALENT]
-                if part.measure @ strain**2 > part.source.most_strain * (part.measure @ strain + 1e-300):
+                if block.measure @ strain**2 > block.source.most_strain * (block.measure @ strain + 1e-300):
                     return True
         return False
 
@@ -180,7 +175,7 @@ class Continuation:
         now, (before, after) = self.path.now, self._steps.direction
         if now.failed_area >= self.bonded_area and now.load < _SEPARATED * self.path.highest_load:
             return
-        start = replace(now, blocks=tuple(map(NonlinearBlock.with_jogs_broken, self._parts, now.blocks)))
+        start = replace(now, blocks=tuple(map(NonlinearBlock.with_jogs_broken, self._blocks, now.blocks)))
         guess = now.x + 2 * max(now.load / (before.load - after.load), 0) * (after.x - before.x)
         for share, x in ((0.003, guess), (0.03, guess), (0.03, now.x)):
             control = Control(
@@ -190,7 +185,7 @@ class Continuation:
             if (
                 state
                 and state.failed_area >= self.bonded_area
-                and abs(unbalanced(self.path, state)) <= 5e-3 * self.path.most_work
+                and abs(unbalanced(self.path, state)) <= _LAST_BALANCE * self.path.most_work
             ):
                 self.path.commit(state, True)
                 return
@@ -204,11 +199,11 @@ class Continuation:
             state = self._newton.solve(rest, rest.x, Control("load", 0.0), np.abs(dead_load).sum(), PATIENT)
             if state is None or state.failed_area > 0:
                 raise InputError("the dead load alone breaks the bond; lower it (an mmb's is specimen.lever_weight)")
-            self._steps.path = Path(state, dead_load)
+            self._steps.path = self._path_from(state)
         if assembly.model.heated:
             for state, work in heat(self._newton, self.path.now):
                 if keep_steps:  # with no load to move, the curve shows the node that moves most
                     moved = float(np.linalg.norm(assembly.displacements(state.x), axis=1).max())
                     self.path.commit_heated(replace(state, displacement=self.path.origin + moved, load=0.0), work)
                 else:
-                    self._steps.path = Path(state, dead_load, self.path.steps[-1].work + work)
+                    self._steps.path = self._path_from(state, self.path.steps[-1].work + work)

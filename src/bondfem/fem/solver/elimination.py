@@ -7,7 +7,7 @@ import numpy as np
 
 from bondfem.arrays import Floats, Ints
 from bondfem.fem.kernels import inlined, kernel
-from bondfem.fem.simd import WIDTH, Lanes, load, nonzero, pick, scratch, splat, store, total
+from bondfem.fem.simd import WIDTH, Vector, load, nonzero, pick, scratch, splat, store, total
 from bondfem.fem.solver.fronts import Fronts
 from bondfem.fem.solver.matrix import MOST_DOFS, Elements
 
@@ -43,8 +43,8 @@ def _add_schur(f: Fronts, column: int, force: int, places: Ints) -> None:
 
 
 @inlined
-def _panel(front: Floats, at: int, count: int) -> tuple[Lanes, ...]:
-    """Lanes of eight rows, with zeros in place of those from `count` on."""
+def _panel(front: Floats, at: int, count: int) -> tuple[Vector, ...]:
+    """Vector of eight rows, with zeros in place of those from `count` on."""
     side, zero = len(front), splat(0.0)
     return (
         load(front, at),
@@ -59,7 +59,7 @@ def _panel(front: Floats, at: int, count: int) -> tuple[Lanes, ...]:
 
 
 @inlined
-def _less(lanes: Lanes, front: Floats, by: int, panel: tuple[Lanes, ...], count: int) -> Lanes:
+def _less(lanes: Vector, front: Floats, by: int, panel: tuple[Vector, ...], count: int) -> Vector:
     """`lanes` less the panel's rows, each times its number from `by` on."""
     a, b, c, d, e, f, g, h = panel
     lanes = lanes - pick(front, by) * a - pick(front, by + 1) * b - pick(front, by + 2) * c - pick(front, by + 3) * d

@@ -1,17 +1,23 @@
 """The record of accepted steps. This is the one place where a state is committed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bondfem.arrays import Floats
+from bondfem.fem.constraints import LinearForm
 from bondfem.fem.solver.state import State
 
-_MOST_FRAMES = 40
+_MOST_FRAMES = 40  # states kept for the field files, so that memory does not grow with the steps
+_FALL = 1e-3  # of the load: a smaller fall after the highest load may be the solver's tolerance
+_RIPPLE = 1e-2  # the same, where the load then rises again
 _PACES = ("displacement", "dissipated")
 _RECENT = 4  # steps that can be taken back
 
 
 @dataclass
-class Step:
+class Increment:
+    """One accepted step along the path."""
+
     displacement: float  # from the start of the path
     travel: float  # the sum of the displacement's changes, whatever their sign
     load: float
@@ -22,6 +28,7 @@ class Step:
     frictional_work: float
     failed_area: float
     loading: bool  # False where the user's history unloads
+    measures: tuple[float, ...]
     state: State | None  # kept for a bounded number of steps
 
     @property
@@ -39,25 +46,34 @@ class _Peaks:
     fell: bool = False  # whether the load has since fallen measurably
     passed: int = 0  # the last record that a clear fall followed; less than that is a ripple on a rising curve
 
-    def after(self, steps: list[Step]) -> "_Peaks":
+    def after(self, steps: list[Increment]) -> "_Peaks":
         """The same, one step on."""
         index = self.seen + 1
-        step, before, top = steps[index], steps[index - 1], steps[self.record].load
+        step = steps[index]
+        before = steps[index - 1]
+        top = steps[self.record].load
         if step.load > top:
             return _Peaks(index, index, False, self.passed)
         falling = step.loading and step.load < before.load and step.dissipated > before.dissipated
         fall = 1 - step.load / top if falling and top > 0 else 0.0
-        return _Peaks(index, self.record, self.fell or fall > 1e-3, self.record if fall > 1e-2 else self.passed)
+        return _Peaks(index, self.record, self.fell or fall > _FALL, self.record if fall > _RIPPLE else self.passed)
 
 
 class Path:
-    def __init__(self, start: State, dead_load: Floats, thermal_work: float = 0.0) -> None:
-        """`thermal_work` brought the model to `start`. It is left out of `most_work`, which errors are judged by."""
-        self.origin, self._dead_load, self.thermal_work = start.displacement, dead_load, thermal_work
+    def __init__(self, start: State, dead_load: Floats, thermal_work: float, measures: Sequence[LinearForm]) -> None:
+        """`thermal_work` brought the model to `start`. It is left out of `most_work`, which errors are judged by.
+
+        `measures` are on the unknowns.
+        """
+        self.origin = start.displacement
+        self.thermal_work = thermal_work
+        self._dead_load = dead_load
+        self._measures = measures
         self._weighs = bool(dead_load.any())
-        self.steps: list[Step] = []
+        self.steps: list[Increment] = []
         self.highest_load = self.most_work = 0.0
-        self._stride, self._peaks = 1, _Peaks()
+        self._stride = 1  # between the states that are kept
+        self._peaks = _Peaks()
         self._append(start, thermal_work or start.strain_energy + start.dissipated, True)
 
     @property
@@ -121,7 +137,7 @@ class Path:
     def _append(self, state: State, work: float, loading: bool) -> None:
         travel = self.steps[-1].travel + abs(state.displacement - self.now.displacement) if self.steps else 0.0
         self.steps.append(
-            Step(
+            Increment(
                 state.displacement - self.origin,
                 travel,
                 state.load,
@@ -132,6 +148,7 @@ class Path:
                 state.frictional_work,
                 state.failed_area,
                 loading,
+                tuple(float(form.weights @ state.x[form.dofs]) for form in self._measures),
                 state,
             )
         )

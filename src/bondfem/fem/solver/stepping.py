@@ -238,11 +238,15 @@ class Steps:
         before, after = self.direction
         guess = sums.extrapolated(now.x, scale, before.x, after.x)
         state = self._newton.solve(now, guess, control, self.path.least_load, patience=patience)
-        if state and leg.load is not None and leg.sign * (state.load - leg.load) > 0:
-            share = (leg.load - now.load) / (state.load - now.load)
-            guess = now.x + share * (state.x - now.x)
-            return self._newton.solve(now, guess, Control("load", leg.load), self.path.least_load)
-        return state
+        if leg.load is None:
+            return state
+        # Where the step found no state, its predictor tells. Beyond zero load, for one, a crack's faces meet.
+        x = state.x if state else guess
+        load = float(x[self._newton.assembly.load_index])
+        if leg.sign * (load - leg.load) <= 0:
+            return state
+        share = (leg.load - now.load) / (load - now.load)
+        return self._newton.solve(now, now.x + share * (x - now.x), Control("load", leg.load), self.path.least_load)
 
     def _controls(self, leg: Leg, factor: float) -> list[tuple[Control, float]]:
         """List the ways to control a step of this size, best first, each with the scale of its predictor."""

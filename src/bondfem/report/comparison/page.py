@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from bondfem.analyses.closed_form.analysis import TITLES, ClosedForm
 from bondfem.arrays import Floats
 from bondfem.report.comparison.table import cautions, comparison_rows
-from bondfem.report.headlines import figure, headlines, subject
+from bondfem.report.headlines import figure, headlines
 from bondfem.report.page import page
 from bondfem.report.style import BLUE, GREEN, GREY, ORANGE, new_figure, style
 from bondfem.studies.compare.methods import Method
@@ -26,7 +26,8 @@ def comparison_page(result: Comparison) -> str:
         pictures["moment"] = _figure(result.methods, "Load (N)", {"Edge moment over the load (mm)": _lever}, 3.8)
     if any(method.failure_load for method in result.methods):
         pictures["failure"] = _failure_figure(result)
-    untitled = f"Methods compared on {subject(result.case)}"
+    assert result.case
+    untitled = f"Methods compared on {result.case.specimen.subject}"
     context = {
         "result": result,
         "rows": [[cell.replace(" %", "\xa0%") for cell in row] for row in comparison_rows(result)],
@@ -37,6 +38,7 @@ def comparison_page(result: Comparison) -> str:
 
 def closed_form_page(result: ClosedForm) -> str:
     pictures = _pictures([_as_method(result)], result.load)
+    assert result.case
     untitled = f"A {result.case.specimen.kind} specimen by a closed form"
     return page("formula.html", result.case, result.summary, headlines(result), pictures, untitled)
 

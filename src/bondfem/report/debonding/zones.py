@@ -7,32 +7,29 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from bondfem.analyses.fields import Fields
 from bondfem.analyses.result import Debonding
 from bondfem.arrays import Flags, Floats, Pair
-from bondfem.bodies.body import Body
-from bondfem.case.joint import Joint
-from bondfem.report.joint_picture import DAMAGE_COLOURS, adhesive_regions
+from bondfem.fem.fields import Fields
+from bondfem.report.joint_picture import DAMAGE_COLOURS
 from bondfem.report.plots import moments
 from bondfem.report.style import ADHEREND, ADHESIVE, new_figure
 
 
-def crack_path_figure(joint: Joint, result: Debonding) -> Figure:
-    """The view takes in any plies that have cracked."""
+def crack_path_figure(result: Debonding) -> Figure:
+    """The view takes in the damaged bond with its adhesive, and any plies that have cracked."""
     fields, shown = result._fields, moments(result)
     shown = list((dict(shown) | {fields.steps[-1]: "At the end"}).items())
     figure, axes = _stack(len(shown))
-    harmed = fields.mesh.centres[fields.cell_states(fields.steps[-1])[0] > 0]
-    if joint.outline.fillet:
-        harmed = fields.mesh.centres[fields.mesh.regions == joint.adhesive_layer]
-    xs, ys = np.r_[joint.outline.overlap, harmed[:, 0]], np.r_[-joint.gap / 2, joint.gap / 2, harmed[:, 1]]
-    margins = 0.03 * np.ptp(xs), 0.35 * np.ptp(ys) or 0.1 * np.ptp(joint.faces)
+    xs, ys = _damaged_part(fields).T
+    margins = 0.03 * np.ptp(xs), 0.35 * np.ptp(ys) or 0.1 * np.ptp(fields.mesh.points[:, 1])
+    if not margins[0]:  # an upright bond
+        margins = 0.1 * np.ptp(fields.mesh.points[:, 0]), margins[1]
     for ax, (step, caption) in zip(axes, shown, strict=True):
-        _background(ax, joint, fields, caption)
+        _background(ax, fields, caption)
         damage = fields.cell_states(step)[0]
         _cells(ax, fields, damage > 0, _damage_colours(damage[damage > 0]))
         bond = fields.bond(step)
-        if joint.crack_planes:
+        if fields.model.interfaces:
             at = np.flatnonzero(bond.joined & (bond.damage > 0))
             segments = list(np.stack([bond.position[at], bond.position[at + 1]], axis=1))
             ax.add_collection(LineCollection(segments, colors=_damage_colours(bond.damage[at]), linewidths=3))
@@ -41,22 +38,34 @@ def crack_path_figure(joint: Joint, result: Debonding) -> Figure:
     return figure
 
 
-def plastic_figure(joint: Joint | Body, result: Debonding) -> Figure:
+def plastic_figure(result: Debonding) -> Figure:
     fields, shown = result._fields, moments(result)
     strains = [fields.cell_states(step)[1] for step, _ in shown]
     highest = max(float(np.max(strains)), 1e-6)
     colours = ScalarMappable(LogNorm(highest / 1000, highest), "plasma_r")
     figure, axes = _stack(len(shown))
     points, yielded = fields.mesh.points, fields.mesh.centres[np.max(strains, axis=0) > 0, 0]
-    xs = np.r_[joint.outline.bonded if isinstance(joint, Joint) else points[:, 0], yielded]
+    bond = fields.bond(fields.steps[-1])
+    xs = np.r_[bond.position[~bond.precracked, 0] if not bond.precracked.all() else points[:, 0], yielded]
     ys = points[:, 1].min() - 0.05 * np.ptp(points[:, 1]), points[:, 1].max() + 0.05 * np.ptp(points[:, 1])
     span: Pair = xs.min() - 0.1 * np.ptp(xs), xs.max() + 0.1 * np.ptp(xs)
     for ax, (_, caption), strain in zip(axes, shown, strains, strict=True):
-        _background(ax, joint, fields, caption)
+        _background(ax, fields, caption)
         _cells(ax, fields, strain > 0, colours.to_rgba(strain[strain > 0]))
         ax.set(xlim=span, ylim=ys)
     figure.colorbar(colours, ax=axes, label="Equivalent plastic strain", aspect=30, pad=0.01)
     return figure
+
+
+def _damaged_part(fields: Fields) -> Floats:
+    """Points that span it. With no damage, they span the whole bond."""
+    mesh = fields.mesh
+    bond = fields.bond(fields.steps[-1])
+    damaged = bond.position[bond.damage > 0] if (bond.damage > 0).sum() > 1 else bond.position
+    points = np.r_[damaged, mesh.centres[fields.cell_states(fields.steps[-1])[0] > 0]]
+    adhesive = mesh.points[mesh.nodes_of(fields.model.adhesive_cells)]
+    beside = (adhesive[:, 0] >= points[:, 0].min()) & (adhesive[:, 0] <= points[:, 0].max())
+    return np.r_[points, adhesive[beside]]
 
 
 def _stack(count: int) -> tuple[Figure, list[Axes]]:
@@ -66,8 +75,8 @@ def _stack(count: int) -> tuple[Figure, list[Axes]]:
     return figure, axes
 
 
-def _background(ax: Axes, joint: Joint | Body, fields: Fields, caption: str) -> None:
-    adhesive = adhesive_regions(joint)[fields.mesh.regions]
+def _background(ax: Axes, fields: Fields, caption: str) -> None:
+    adhesive = fields.model.adhesive_cells
     _cells(ax, fields, np.ones(len(adhesive), bool), np.where(adhesive, ADHESIVE, ADHEREND))
     ax.set_title(caption, loc="left", fontsize=10)
     ax.set_ylabel("y (mm)")

@@ -1,4 +1,4 @@
-"""What goes into the results folder of a fit, and its headline numbers."""
+"""What goes into the results folder of a fit."""
 
 import json
 from pathlib import Path
@@ -8,10 +8,11 @@ import numpy as np
 
 from bondfem.arrays import Floats
 from bondfem.notices import warning_fields
+from bondfem.report.fit.words import bond_text
 from bondfem.report.folder import save_folder
 from bondfem.report.reduction.files import check_destination, write_blocks
 from bondfem.studies.fit.estimate import CONFIDENCE
-from bondfem.studies.fit.findings import MODES, UNITS, Overlay, interval_text
+from bondfem.studies.fit.findings import Overlay
 from bondfem.studies.fit.study import Fitted
 from bondfem.studies.fit.surface import machine_load
 
@@ -21,7 +22,7 @@ _COLUMNS = ["specimen", "line", "displacement_mm", "load_N", "model_load_N", "us
 def fit_summary(result: Fitted) -> dict[str, Any]:
     from bondfem.analyses.result import summary_head  # loads numba
 
-    return summary_head(result.case, "fit") | {
+    return summary_head(result.case.title, "fit") | {
         "status": result.status,
         "stop_reason": result.stop_reason,
         "message": result.message,
@@ -34,30 +35,6 @@ def fit_summary(result: Fitted) -> dict[str, Any]:
         "solve_seconds": result.solve_seconds,
         **warning_fields(result.warnings),
     }
-
-
-def headlines(result: Fitted) -> dict[str, str]:
-    lines = {}
-    for each in result.parameters:
-        name = f"Mode {each['mode']} {each['name'].replace('_', ' ')}"
-        if each["determined"]:
-            lines[name] = f"{each['value']:.4g} {UNITS[each['name']]} ({interval_text(each)})"
-        else:
-            lines[name] = f"not determined ({interval_text(each)}); {each['value']:.3g} is written"
-    return lines
-
-
-def bond_text(result: Fitted) -> str:
-    """The [bond] table, with what is known of each value as comments."""
-    notes = [f"Fitted to test curves. N, mm and MPa; pairs are [mode I, mode II]; intervals are for {CONFIDENCE:.0%}."]
-    if result.status != "complete":
-        notes.append(f"PARTIAL: {' '.join(result.message.split())}")
-    notes += [f"{name}: {text}" for name, text in headlines(result).items()]
-    fitted = {each["mode"] for each in result.parameters}
-    notes += [f"Mode {mode} is not fitted: its values are the case's." for mode in MODES if mode not in fitted]
-    comments = [f"# {note}" for note in notes]
-    keys = [f"{key} = {json.dumps(value)}" for key, value in result.bond.given().items()]
-    return "\n".join([*comments, "[bond]", *keys]) + "\n"
 
 
 def save_fit(result: Fitted, folder: Path, report: bool) -> Path | None:

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bondfem.case.case import joint_of
-from bondfem.report.fit.files import bond_text, headlines
+from bondfem.report.fit.words import bond_text, headlines
 from bondfem.report.page import page
 from bondfem.report.reduction.plots import MOST_LABELS, label, thinned
 from bondfem.report.reduction.words import figure, reading_text

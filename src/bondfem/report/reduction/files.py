@@ -36,7 +36,7 @@ def reduction_summary(result: Reduced) -> dict[str, Any]:
 
     count = len(result.specimens)
     noun = "curves" if count > 1 else "curve"
-    return summary_head(result.case, "reduce") | {
+    return summary_head(result.case.title, "reduce") | {
         "status": "complete",
         "message": f"Reduced {count} test {noun}.",
         "specimens": result.specimens,

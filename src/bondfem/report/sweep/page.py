@@ -7,10 +7,9 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from bondfem.report.headlines import subject
 from bondfem.report.page import page
 from bondfem.report.style import BLUE, new_figure, style
-from bondfem.report.sweep.files import SHOWN, figures, shown_figures, sweep_rows, value_text
+from bondfem.report.sweep.figures import SHOWN, figures, shown_figures, sweep_rows, value_text
 from bondfem.studies.sweep.study import Summary, Swept
 
 _MOST_LINES = 10  # there are no more colours
@@ -25,7 +24,7 @@ def write_sweep_page(result: Swept, summary: dict[str, Any], folder: Path) -> No
     draw_sweep(picture.subplots(), result)
     picture.savefig(folder / "sweep.png", dpi=150, metadata={"Software": None})
     rows = sweep_rows(result, _MOST_ROWS)
-    untitled = f"A sweep of {subject(result.case)}"
+    untitled = f"A sweep of {result.case.specimen.subject}"
     text = page("sweep.html", result.case, summary, {}, {"sweep": picture}, untitled, rows=rows)
     (folder / "report.html").write_text(text, encoding="utf-8")
 

@@ -1,33 +1,21 @@
 """Every method that applies to one joint, at one load."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
-from bondfem.analyses.closed_form.analysis import title
-from bondfem.analyses.result import Outcome, summary_head
-from bondfem.bodies.body import Body
-from bondfem.bodies.building import described
+from bondfem.analyses.result import Outcome
 from bondfem.case.case import Case
-from bondfem.case.closed_forms import SPECIMENS, misfit
-from bondfem.case.joint import Joint
 from bondfem.errors import InputError
-from bondfem.studies.compare.meshes import body_attempts, body_load
-from bondfem.studies.compare.methods import (
-    DEBONDING,
-    FIGURES,
-    Method,
-    by_closed_form,
-    by_corner,
-    by_debonding,
-    by_fracture,
-    variant,
-)
+from bondfem.notices import ABOUT_THE_CASE
+from bondfem.specimens.user_mesh import UserMesh
+from bondfem.studies.compare.meshes import mesh_plan
+from bondfem.studies.compare.methods import DEBONDING, FIGURES, Method
+from bondfem.studies.compare.specimens import specimen_plan
 
-_BONDS = {"interface": "springs", "solid": "solid layer", None: "rigid bond"}
 _NEGLIGIBLE = 0.01  # a share of G, or of the greater stress, too small for a difference to mean much
+_OF_ONE_METHOD = {"unused_key", "no_crack"}  # what one method has no use for, or lacks, another needs or has
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,29 +27,28 @@ class Comparison(Outcome):
     methods: list[Method]
     left_out: dict[str, str]  # the reason, for each method that does not apply
 
+    _analysis = "compare"
+
     def __getitem__(self, name: str) -> Method:
         return {method.name: method for method in self.methods}[name]
 
     @property
     def summary(self) -> dict[str, Any]:
-        methods = [{key: getattr(m, key) for key in ("name", *FIGURES, "differences", "notes")} for m in self.methods]
-        return super().summary | summary_head(self.case, "compare") | {"methods": methods}
+        methods = [
+            {key: getattr(method, key) for key in ("name", *FIGURES, "differences")}
+            | {"notes": [str(note) for note in method.notes], "note_codes": [note.code for note in method.notes]}
+            for method in self.methods
+        ]
+        return super().summary | {"methods": methods}
 
 
 def compare_methods(case: Case, announce: Callable[[str], None] = lambda _: None) -> Comparison:
     """`announce` is told each method's name before it runs. Raises InputError if no finite element method can."""
     begun = time.perf_counter()
-    if (
-        case.analysis.geometry is None and case.specimen.kind != "mesh"
-    ):  # a lap joint's rotation is what the formulas are to be judged against
-        case = case.replace(analysis=_with_geometry(case))
-    joint = described(case)
-    if isinstance(joint, Body):
-        attempts = body_attempts(case, joint, load := case.analysis.load or body_load(case, joint))
-    else:
-        attempts = _attempts(case, joint, load := case.analysis.load or _own_load(case, joint))
-    methods, left_out = [], {}
-    for name, attempt in attempts:
+    plan = mesh_plan(case) if isinstance(case.specimen, UserMesh) else specimen_plan(case)
+    methods = []
+    left_out = {}
+    for name, attempt in plan.attempts:
         try:
             if isinstance(attempt, str):
                 raise InputError(attempt)
@@ -72,62 +59,23 @@ def compare_methods(case: Case, announce: Callable[[str], None] = lambda _: None
     if not any(method.dofs for method in methods):
         raise InputError(next(iter(left_out.values())))
     references = _compare(methods)
-    own = [text for text in joint.warnings if "has no effect" not in text and "no crack" not in text]
-    # What is filled in for one method on a user's mesh would bind the others.
-    as_given = {key: getattr(case, key) for key in ("interface", "mesh")} if isinstance(joint, Body) else {}
+    warnings = [warning for warning in plan.warnings if warning.code in ABOUT_THE_CASE - _OF_ONE_METHOD]
+    for method in methods:
+        if method.name in references.values():
+            warnings += [note.about(method.name) for note in method.notes]
     return Comparison(
         status="complete",
-        message=f"{len(methods)} methods, at {load:.5g} N.",
-        warnings=[*own, *(f"{m.name}: {note}" for m in methods if m.name in references.values() for note in m.notes)],
+        message=f"{len(methods)} methods, at {plan.load:.5g} N.",
+        warnings=warnings,
         dofs=max(method.dofs for method in methods),
         solve_seconds=time.perf_counter() - begun,
-        case=joint.case.model_copy(update={"bond": case.bond} | as_given),
-        _body=joint if isinstance(joint, Body) else None,
-        load=load,
+        case=plan.case,
+        _problem=plan.problem,
+        load=plan.load,
         references=references,
         methods=methods,
         left_out=left_out,
     )
-
-
-def _with_geometry(case: Case) -> Any:
-    turning = case.specimen.large_rotations and case.analysis.kind != "corner"
-    return case.analysis.replace(geometry="nonlinear" if turning else "linear")
-
-
-def _own_load(case: Case, joint: Joint) -> float:
-    """That of the case's own analysis. For debonding, the load at which fracture mechanics has the crack grow."""
-    from bondfem.analyses.kinds import analyse, grid_for
-
-    kind = case.analysis.kind
-    if kind in ("debonding", "closed-form"):
-        if joint.envelope is None and not case.analysis.displacement:
-            raise InputError("analysis.load: missing; give the load to compare the methods at, or bond.toughness")
-        cracked = case.specimen.crack or joint.springs
-        kind = "fracture" if cracked else kind
-    keep = {"displacement": None} if case.analysis.kind == "debonding" and joint.envelope else {}
-    own = variant(case, kind=kind, crack_lengths=() if kind == "fracture" else None, **keep)
-    result: Any = analyse(own, grid_for(own))
-    return float(result.highest_load if kind == "debonding" else result.load)
-
-
-def _attempts(case: Case, joint: Joint, load: float) -> Iterator[tuple[str, Callable[[], Method] | str]]:
-    """Each method's name, with the way to run it or the reason not to. The case's own model of the bond is first."""
-    own, geometry = "solid" if joint.gap else "interface" if case.adhesive else None, joint.case.analysis.geometry
-    models = sorted(("interface", "solid"), key=lambda model: model != own) if own else [None]
-    for model in models:
-        yield f"FE, {_BONDS[model]}", partial(by_fracture, case, load, model)
-    if geometry == "nonlinear":
-        yield f"FE, {_BONDS[own]}, linear", partial(by_fracture, case, load, own, geometry="linear")
-    if not case.specimen.crack:
-        yield "FE, corner", partial(by_corner, case, load)
-    yield DEBONDING, partial(by_debonding, case)
-    for name in SPECIMENS:
-        if reason := misfit(name, joint):
-            yield title(name, joint).split(",")[0], reason
-            continue
-        for simple in (False, True)[: 1 + (title(name, joint) != title(name, joint, True))]:
-            yield title(name, joint, simple), partial(by_closed_form, case, load, name, simple)
 
 
 def _compare(methods: list[Method]) -> dict[str, str]:
@@ -139,7 +87,8 @@ def _compare(methods: list[Method]) -> dict[str, str]:
         finite = sorted((m for m in known if m.dofs), key=lambda m: m.name != DEBONDING)
         if not finite:
             continue
-        reference, base = finite[0], getattr(finite[0], key)
+        reference = finite[0]
+        base = getattr(reference, key)
         references[key] = reference.name
         stress = max(reference.max_peel or 0, reference.max_shear or 0)
         scale = (reference.G or 0) if key.startswith("G") else stress if key.startswith("max") else 0

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from bondfem.analyses.sizing import joint_grid
 from bondfem.arrays import Floats
+from bondfem.build.specimens.sizing import joint_grid
 from bondfem.case.bonds import filled_bond
 from bondfem.case.case import Case, joint_of
 from bondfem.case.joint import Joint

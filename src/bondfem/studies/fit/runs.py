@@ -4,13 +4,15 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, wait
 from dataclasses import dataclass, field
 
-from bondfem.analyses.sizing import joint_grid
 from bondfem.arrays import Flags, Floats
-from bondfem.case.case import Case, joint_of
+from bondfem.build.building import build_problem
+from bondfem.case.case import Case
 from bondfem.errors import InputError
 from bondfem.interrupts import poll_interrupt
-from bondfem.notices import Notice
+from bondfem.notices import ABOUT_THE_CASE, Notice
 from bondfem.studies.executors import LOST, POLL_SECONDS, submitted, was_lost
+
+_ABOUT_THE_PEAK = {"no_peak", "load_rose_after_peak", "peak_provisional"}  # a fit needs the curve, and not its peak
 
 
 @dataclass(frozen=True)
@@ -25,18 +27,17 @@ class Run:
 
 def forward_run(case: Case) -> Run | str:
     """The curve, or why there is none. What goes in and out is small and can be pickled."""
-    from bondfem.analyses.debonding import debond  # loads numba
+    from bondfem.analyses.debonding import analyse_debonding  # loads numba
 
     try:
-        joint = joint_of(case)
-        result = debond(joint, joint_grid(joint))
+        result = analyse_debonding(build_problem(case))
     except InputError as error:
         return str(error)
     if result.interrupted:
         raise KeyboardInterrupt
     if result.status != "complete" or not result.initial_stiffness:
         return result.message
-    warnings = tuple(text for text in result.warnings if "peak" not in text and text not in joint.warnings)
+    warnings = tuple(warning for warning in result.warnings if warning.code not in ABOUT_THE_CASE | _ABOUT_THE_PEAK)
     curve = result.curve
     cracking = curve.crack_length > curve.crack_length[0]
     return Run(curve.displacement, curve.load, cracking, result.initial_stiffness, result.dofs, warnings)

@@ -10,7 +10,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from bondfem.bodies.source import whole_file
+from bondfem.build.meshes.source import whole_file
 from bondfem.case.case import Case
 from bondfem.case.changing import advice, changed, full_key, value_of
 from bondfem.case.file import parse_override

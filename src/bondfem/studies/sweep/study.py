@@ -11,8 +11,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, Literal
 
-from bondfem.analyses.kinds import analyse, grid_for
-from bondfem.bodies.building import described
+from bondfem.analyses.run import analyse
+from bondfem.build.building import build
 from bondfem.case.case import Case
 from bondfem.errors import InputError
 from bondfem.interrupts import INTERRUPTED, STALLED, poll_interrupt
@@ -65,7 +65,7 @@ def run_variant(variant: Variant) -> Summary:
             copy.write_bytes(variant.mesh)
             case = case.model_copy(update={"specimen": case.specimen.replace(file=str(copy))})
         try:
-            result = analyse(joint := described(case), grid_for(joint))
+            result = analyse(build(case))
         except InputError as error:
             return _failure(str(error).replace(folder + os.sep, ""))
     if result.interrupted:

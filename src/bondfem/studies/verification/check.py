@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from bondfem.analyses.kinds import analyse, grid_for
-from bondfem.case.case import joint_of
+from bondfem.analyses.run import analyse
+from bondfem.build.building import build
+from bondfem.case.case import Case, joint_of
 from bondfem.case.examples import example_files
 from bondfem.case.file import load_case
 from bondfem.case.joint import Joint
@@ -37,14 +38,17 @@ class Topic:
     note: str
 
 
-def joint(example: str, **changes: Any) -> Joint:
+def case(example: str, **changes: Any) -> Case:
     """A shipped example; `specimen__crack=3` stands for specimen.crack = 3."""
-    return joint_of(load_case(example_files()[example], {key.replace("__", "."): v for key, v in changes.items()}))
+    return load_case(example_files()[example], {key.replace("__", "."): v for key, v in changes.items()})
+
+
+def joint(example: str, **changes: Any) -> Joint:
+    return joint_of(case(example, **changes))
 
 
 def run(example: str, **changes: Any) -> Any:
-    changed = joint(example, **changes)
-    result = analyse(changed, grid_for(changed))
+    result = analyse(build(case(example, **changes)))
     if result.interrupted:
         raise KeyboardInterrupt
     return result

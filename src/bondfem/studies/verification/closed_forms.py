@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from bondfem.analyses.closed_form.formulas import formula
-from bondfem.studies.compare.methods import by_fracture
+from bondfem.case.case import filled_case
+from bondfem.studies.compare.specimens import by_fracture
 from bondfem.studies.verification.check import Check, Topic, fracture_at, joint, run
 from bondfem.studies.verification.fracture import YANG_CRACKS
 
@@ -52,7 +53,7 @@ def _edge_moment() -> Iterator[Check]:
     lap = joint(
         "dcb-araldite", specimen=specimen, adherend=_SLENDER["adherend"], adhesive=adhesive, bond={}, analysis=analysis
     )
-    found = by_fracture(lap.case, 10000, "solid").edge_moments
+    found = by_fracture(filled_case(lap), 10000, "solid").edge_moments
     assert found
     for load, moment in list(zip(*found, strict=True))[1::2]:
         for model, name in (("goland-reissner", "Goland-Reissner's"), ("hart-smith", "Hart-Smith's")):

@@ -1,0 +1,1 @@
+"""Fracture mechanics of a cracked joint."""

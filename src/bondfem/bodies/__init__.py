@@ -1,1 +1,0 @@
-"""A joint of any shape, from a user's mesh or an Abaqus deck: cut, bonded, held and loaded."""

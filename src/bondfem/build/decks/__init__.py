@@ -1,0 +1,1 @@
+"""The Problem of a whole Abaqus deck."""
