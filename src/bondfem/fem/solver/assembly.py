@@ -16,7 +16,10 @@ from bondfem.fem.solver.blocks import NonlinearBlock
 from bondfem.fem.solver.columns import element_columns
 from bondfem.fem.solver.matrix import ElementMatrices, congruent
 
-_MOST_STORED = 20_000  # a general mesh with more elastic cells than this does not store their matrices...
+_MOST_CONSTRAINTS = (
+    100  # the eliminator solves for their multipliers in one dense matrix; with more, a library is quicker
+)
+_MOST_STORED = 20_000  # a mesh in batches with more elastic cells than this does not store their matrices...
 _BATCH = 4096  # ...but computes this many at a time, which bounds the memory
 _NONE = np.empty((0, 0, 0))
 
@@ -28,11 +31,11 @@ class Assembly:
     have one more entry, always zero in a solution, which every fixed dof points to. The matrix holds the elastic
     solids, the links to multipliers and load, the springs on idle nodes, and then the nonlinear element blocks.
 
-    A large mesh that is not a strip spends its time in factorisation, so its solids' matrices are not stored, but
-    computed in `batches` when needed.
+    A library that factorises the summed matrix has no use for the solids' own. With `in_batches`, those of a large mesh
+    are not stored, but computed in `batches` when needed.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, in_batches: bool = False) -> None:
         self.model = model
         self.free, self.unknown = _number(model)
         self.size = self.free + len(model.constraints) + 1
@@ -51,7 +54,9 @@ class Assembly:
         self.bonds = interfaces or [block for block in self.blocks[:1] if not block.plastic]
 
         self.columns = element_columns(model)
-        self._in_batches = self.columns is None and self._elastic.sum() > _MOST_STORED and not model.large_rotations
+        self.many_constraints = len(model.constraints) > _MOST_CONSTRAINTS
+        in_batches = in_batches or self.many_constraints
+        self._in_batches = in_batches and self._elastic.sum() > _MOST_STORED and not model.large_rotations
         self._build_matrix()
 
         self.dead_load = self._load_vector(model.dead_load)

@@ -16,18 +16,22 @@ class Window:
     """The part of the model that Newton iterates on."""
 
     unknowns: Ints  # free dofs first, then the multipliers and the load
-    spans: tuple[slice, ...]  # of the elements of each of the model's parts
+    spans: tuple[tuple[int, slice], ...]  # runs of elements, each with the index of its nonlinear block
 
     @classmethod
     def everywhere(cls, assembly: Assembly) -> "Window":
-        return cls(np.arange(assembly.size), tuple(slice(0, len(part.nodes)) for part in assembly.blocks))
+        return cls(
+            np.arange(assembly.size),
+            tuple((index, slice(0, len(block.nodes))) for index, block in enumerate(assembly.blocks)),
+        )
 
 
 class LinearSolver(Protocol):
     def open(self, residual: Floats, tolerance: float, changing: list[Flags]) -> Window:
-        """Choose a window that holds the dofs whose residual is over the tolerance, and these elements of each part.
+        """Choose a window that holds the dofs whose residual is over the tolerance, and these elements of each block.
 
-        Until the next call, element matrices may change only inside it.
+        Until the next call, element matrices may change only inside it. A solver that leaves some of the residual
+        outside the window condenses that on to the window, in place.
         """
 
     def solve(self, residual: Floats) -> Floats:

@@ -10,10 +10,10 @@ import numpy as np
 from bondfem.arrays import Floats
 from bondfem.fem.solver import sums
 from bondfem.fem.solver.assembly import Assembly
-from bondfem.fem.solver.linear import LinearSolver, Window
+from bondfem.fem.solver.eliminator import Eliminator
+from bondfem.fem.solver.linear import LinearSolver, SparseSolver, Window
 from bondfem.fem.solver.state import State, Trial
 from bondfem.fem.solver.strip import StripSolver
-from bondfem.fem.solver.updating import UpdatingSolver
 
 # Convergence.
 _TOLERANCE = 1e-6  # the largest nodal force out of balance, as a share of the load
@@ -107,7 +107,7 @@ def linear_solver(assembly: Assembly) -> LinearSolver:
     """Return the strip solver if the mesh is a strip of element columns, and otherwise the general one."""
     if assembly.columns is not None:
         return StripSolver(assembly, assembly.columns)
-    return UpdatingSolver(assembly)
+    return SparseSolver(assembly) if assembly.many_constraints else Eliminator(assembly)
 
 
 class Newton:
@@ -123,7 +123,6 @@ class Newton:
         """`poll` is called at every iteration, and may raise to interrupt."""
         self.assembly = assembly
         self.iterations = 0
-        self._linear = linear or linear_solver(assembly)
         self._poll = poll
         self._trial = Trial(assembly)
         self.rest = self._trial.start
@@ -134,6 +133,7 @@ class Newton:
         self._trial.evaluate(self.rest.x, self._everywhere)
         self._trial.renew_tangents(self.rest.x, self._everywhere)
         self._stiffest = assembly.largest_entry()
+        self._linear = linear or linear_solver(assembly)
 
     def solve(
         self, start: State, guess: Floats, control: Control, least_load: float = 0.0, patience: int = _DEFAULT_PATIENCE
@@ -160,7 +160,7 @@ class Newton:
                 if sums.largest(forces) <= search.tolerance and self._obeys(search, self._everywhere):
                     return trial.state(x, search.displacement, energy)
                 changing = map(np.logical_or, trial.dissipating(self._everywhere), self._softening)
-                window = self._linear.open(forces, search.tolerance, list(changing))
+                window = self._linear.open(residual, search.tolerance, list(changing))
                 change[window.unknowns] = 0
                 if not self._iterate(search, window, residual, change):
                     return None
@@ -182,10 +182,8 @@ class Newton:
                 trial.take_secants(window)
             else:
                 search.errors.append(error)
-            for softening, span, dissipating in zip(
-                self._softening, window.spans, trial.dissipating(window), strict=True
-            ):
-                softening[span] = dissipating
+            for (block, span), dissipating in zip(window.spans, trial.dissipating(window), strict=True):
+                self._softening[block][span] = dissipating
             trial.renew_tangents(x, window)
             damping = 1.0 if use_secants else self._break_cycle(search, window)
             correction, response = self._linear.solve(residual)

@@ -142,8 +142,6 @@ class Trial:
         self._unused_force = assembly.zeros()
         self._slope = assembly.zeros()
         self._blocks = list(map(_BlockTrial, assembly.blocks, assembly.block_dofs, assembly.block_matrices))
-        self._last_window: Window | None = None
-        self._last_spans: list[tuple[_BlockTrial, slice]] = []
         self.start = State(assembly.zeros(), ())
         self.begin(self.state(assembly.zeros(), 0.0, 0.0))
 
@@ -190,8 +188,8 @@ class Trial:
             block.move(x, span, force)
 
     def dissipating(self, window: Window) -> list[Flags]:
-        """Flag the elements of each block in the window that are dissipating."""
-        return [block.dissipating(span) for block, span in zip(self._blocks, window.spans, strict=True)]
+        """Flag the elements of each of the window's spans that are dissipating."""
+        return [block.dissipating(span) for block, span in self._within(window)]
 
     def release(self, window: Window) -> float:
         """Return the step's dissipation to first order: the area between the unloading lines at its start and now."""
@@ -233,8 +231,4 @@ class Trial:
 
     def _within(self, window: Window) -> list[tuple[_BlockTrial, slice]]:
         """List the blocks that have elements in the window, each with the span of those elements."""
-        if window is not self._last_window:
-            pairs = zip(self._blocks, window.spans, strict=True)
-            self._last_spans = [(trial, span) for trial, span in pairs if span.stop > span.start]
-            self._last_window = window
-        return self._last_spans
+        return [(self._blocks[index], span) for index, span in window.spans]

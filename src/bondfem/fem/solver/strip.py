@@ -51,7 +51,9 @@ class StripSolver:
         self._solution = np.zeros((2, assembly.size + 1))
 
     def open(self, residual: Floats, tolerance: float, changing: list[Flags]) -> Window:
-        low, high = fronts.widened(residual, tolerance, self._first, self._last, self._columns, -1)
+        low, high = fronts.widened(
+            residual[: self._assembly.free], tolerance, self._first, self._last, self._columns, -1
+        )
         for columns, flags in zip(self._part_columns, changing, strict=True):
             low, high = fronts.widened(flags, 0.0, columns, columns, low, high)
         start, end = (low, high + 1) if high >= 0 else (self._meeting, self._meeting)
@@ -67,7 +69,8 @@ class StripSolver:
             end = min(max(end + margin, self._meeting, meeting + 1), self._columns)
         self._window, self._meeting = (start, end), meeting
         self._unknowns = fronts.unknowns_within(self._fronts, start, end)
-        return Window(self._unknowns, tuple(slice(starts[start], starts[end]) for starts in self._part_starts))
+        spans = [(block, slice(starts[start], starts[end])) for block, starts in enumerate(self._part_starts)]
+        return Window(self._unknowns, tuple((block, span) for block, span in spans if span.stop > span.start))
 
     def solve(self, residual: Floats) -> Floats:
         columns = self._window[0], self._meeting, self._window[1]
