@@ -19,6 +19,7 @@ from bondfem.fem.materials.solid import Solid, with_adhesives_marked
 from bondfem.fem.mesh.mesh import Cells, order
 from bondfem.notices import Notice
 
+_LEAST_WIDTH = 1e-12  # a section that is thinner than this counts as having no thickness
 _WORDS = {
     "quad4": "fully integrated four-node quads",
     "quad4i": "four-node quads with incompatible modes, which need no hourglass control",
@@ -38,9 +39,10 @@ class DeckSolids:
 
 
 def sections(deck: Deck, geometry: Geometry) -> tuple[list[tuple[Keyword, Scope]], Ints]:
-    """Every section, and that of each element."""
+    """Return every section, and the index of each element's section."""
     found = [(k, scope) for scope in geometry.scopes for k in scope.keywords if k.name.endswith("SECTION")]
-    section, cohesive = np.full(geometry.count[ELEMENTS], -1), np.zeros(geometry.count[ELEMENTS], bool)
+    section = np.full(geometry.count[ELEMENTS], -1)
+    cohesive = np.zeros(geometry.count[ELEMENTS], bool)
     for block in geometry.blocks:
         cohesive[block.numbers] = block.kind == COHESIVE
     for index, (keyword, scope) in enumerate(found):
@@ -55,10 +57,13 @@ def sections(deck: Deck, geometry: Geometry) -> tuple[list[tuple[Keyword, Scope]
                 )
         section[members] = index
         _check_controls(deck, keyword)
-    if (bare := section < 0).any():
-        sets = [
-            s.title(n) for s in geometry.scopes for n, own in s.sets[ELEMENTS].items() if len(own) and bare[own].all()
-        ]
+    bare = section < 0
+    if bare.any():
+        sets = []
+        for scope in geometry.scopes:
+            for name, members in scope.sets[ELEMENTS].items():
+                if len(members) and bare[members].all():
+                    sets.append(scope.title(name))
         raise InputError(
             f"{geometry.name}: element {geometry.title(ELEMENTS, int(bare.argmax()))} has no section or material; "
             f"add a section for {', '.join(sets[:10]) or 'it'}"
@@ -68,13 +73,18 @@ def sections(deck: Deck, geometry: Geometry) -> tuple[list[tuple[Keyword, Scope]
 
 def deck_solids(deck: Deck, geometry: Geometry, temperature: Floats, warnings: list[Notice]) -> DeckSolids:
     """`temperature` is each node's change."""
-    (found, section), solids, regions = sections(deck, geometry), list[Solid](), dict[tuple[int, Plane], int]()
+    found, section = sections(deck, geometry)
+    solids: list[Solid] = []
+    regions: dict[tuple[int, Plane], int] = {}
     cells: dict[str, list[tuple[Ints, Ints, Ints]]] = {}
     changes: dict[int, float] = {}
-    for block in (block for block in geometry.blocks if block.kind != COHESIVE):
+    for block in geometry.blocks:
+        if block.kind == COHESIVE:
+            continue
         plane: Plane = "strain" if block.kind.startswith("CPE") else "stress"
         for index in np.unique(section[block.numbers]).tolist():
-            (keyword, scope), rows = found[index], section[block.numbers] == index
+            keyword, scope = found[index]
+            rows = section[block.numbers] == index
             own = temperature[block.nodes[rows]]
             change = changes.setdefault(index, float(own[0, 0]))
             if (index, plane) not in regions:
@@ -84,7 +94,8 @@ def deck_solids(deck: Deck, geometry: Geometry, temperature: Floats, warnings: l
                 raise keyword.fault(
                     "has a *Temperature that varies from node to node, which is not supported; make it uniform"
                 )
-            region, element = regions[index, plane], SOLIDS[block.kind[3:]]
+            region = regions[index, plane]
+            element = SOLIDS[block.kind[3:]]
             if solids[region].plastic and element == "quad4i":
                 element = "quad4"
             if not keyword.notes.get("exact"):
@@ -92,21 +103,34 @@ def deck_solids(deck: Deck, geometry: Geometry, temperature: Floats, warnings: l
             cells.setdefault(element, []).append((block.nodes[rows], np.full(rows.sum(), region), block.numbers[rows]))
     if len({order(element) for element in cells}) > 1:
         raise InputError(f"{geometry.name}: mixes linear and quadratic solids, which is not supported; use one order")
-    nothing = np.zeros(0, np.int64)
-    parts = {element: list(map(np.concatenate, zip(*own, strict=True))) for element, own in cells.items()}
-    parts = parts or {"quad4": [nothing.reshape(0, 4), nothing, nothing]}
-    blocks = tuple(Cells(element, nodes, region) for element, (nodes, region, _) in parts.items())
+    blocks, numbers = _joined(cells)
     if not any("adhesive" in keyword.notes for keyword, _ in found):
         solids = list(with_adhesives_marked(solids))
-    return DeckSolids(tuple(solids), blocks, np.concatenate([numbers for _, _, numbers in parts.values()]))
+    return DeckSolids(tuple(solids), blocks, numbers)
+
+
+def _joined(cells: dict[str, list[tuple[Ints, Ints, Ints]]]) -> tuple[tuple[Cells, ...], Ints]:
+    """Return one block for each type of element, and the deck's number of each cell."""
+    if not cells:
+        nothing = np.zeros(0, np.int64)
+        return (Cells("quad4", nothing.reshape(0, 4), nothing),), nothing
+    blocks = []
+    numbers: list[Ints] = []
+    for element, parts in cells.items():
+        nodes, regions, own_numbers = zip(*parts, strict=True)
+        blocks.append(Cells(element, np.concatenate(nodes), np.concatenate(regions)))
+        numbers += own_numbers
+    return tuple(blocks), np.concatenate(numbers)
 
 
 def _solid(deck: Deck, keyword: Keyword, scope: Scope, geometry: Geometry, plane: Plane, change: float) -> Solid:
     keyword.allow("elset", "material", "orientation", "controls", "stackdirection")
-    material, width = materials.find_material(deck, keyword), keyword.constants(1, 0)[0] or 1.0
-    if width < 1e-12:
+    material = materials.find_material(deck, keyword)
+    width = keyword.constants(1, 0)[0] or 1.0
+    if width < _LEAST_WIDTH:
         raise keyword.fault("needs a thickness above 0; mend its data line")
-    axes, free = materials.orientation(keyword, scope, geometry.assembly), change * materials.expansion(material)
+    axes = materials.orientation(keyword, scope, geometry.assembly)
+    free = change * materials.expansion(material)
     stiffness = materials.solid_stiffness(material, plane)
     if plane == "stress" and abs(axes[2, 2]) < 0.5 and material["ELASTIC"].word("type", "") == "LAMINA":
         raise keyword.fault("turns a LAMINA out of the plane; use ENGINEERING CONSTANTS")
@@ -114,13 +138,17 @@ def _solid(deck: Deck, keyword: Keyword, scope: Scope, geometry: Geometry, plane
     name = scope.title(keyword.word("elset"))
     solid = Solid(reduced, plane, name, thermal, width=width, adhesive=keyword.notes.get("adhesive") == "yes")
     yielding = materials.yielding(material)
-    return replace(solid, plastic=plastic_law(yielding, plane), thermal_strain=float(free[0, 0])) if yielding else solid
+    if not yielding:
+        return solid
+    return replace(solid, plastic=plastic_law(yielding, plane), thermal_strain=float(free[0, 0]))
 
 
 def _substitution(kind: str, element: str, yields: bool) -> Iterator[Notice]:
     same = ("CPE4", "CPE8R", "CPS8R") if yields else ("CPS4", "CPE4I", "CPS4I", "CPE8", "CPS8")
     if element.startswith("quad") and kind not in same:
-        note = "; Abaqus averages their change of volume, so these are stiffer in a coarse mesh" * (kind == "CPE4")
+        note = ""
+        if kind == "CPE4":
+            note = "; Abaqus averages their change of volume, so these are stiffer in a coarse mesh"
         words = (_PLASTIC_WORDS if yields else _WORDS)[element]
         yield Notice("element_replaced", f"{kind} elements are replaced by {words}{note}.")
 
