@@ -23,16 +23,23 @@ def with_elements(case: Case, source: GroupedMesh) -> tuple[GroupedMesh, str]:
     """By default four-node quads do not lock, and fracture mechanics gets quadratic elements."""
     kinds = {block.element for block in source.mesh.blocks}
     yields = case.analysis.kind == "debonding" and any(region.yield_stress for region in case.region or ())
-    linear, element = order(min(kinds)) == 1, case.mesh.element
+    linear = order(min(kinds)) == 1
+    element = case.mesh.element
     if "element" not in case.mesh.model_fields_set:
-        element = "quad8" if min(kinds).startswith("quad") else "tri6"
-        if linear and case.analysis.kind == "debonding":
-            element = "tri3" if element == "tri6" else "quad4" if yields else "quad4i"
+        quads = min(kinds).startswith("quad")
+        if not (linear and case.analysis.kind == "debonding"):
+            element = "quad8" if quads else "tri6"
+        elif quads:
+            element = "quad4" if yields else "quad4i"
+        else:
+            element = "tri3"
     if order(element) == 1 and not linear:
         raise InputError(f"mesh.element: the file's elements are quadratic, and cannot be {element}; remove the key")
     if yields and element == "quad4i":
         raise InputError("mesh.element: quad4i cannot yield here without locking; use quad8 or quad4")
-    return quadratic(source) if linear and order(element) == 2 else source, element
+    if linear and order(element) == 2:
+        source = quadratic(source)
+    return source, element
 
 
 def region_solids(case: Case) -> tuple[Solid, ...]:
@@ -40,7 +47,7 @@ def region_solids(case: Case) -> tuple[Solid, ...]:
 
 
 def with_regions(case: Case, source: GroupedMesh, finder: Finder, element: str) -> Mesh:
-    """The mesh with each cell's place among the case's regions, and with its four-node quads as `element`."""
+    """Return the mesh with each cell's place among the case's regions, and with its four-node quads as `element`."""
     mesh = source.mesh
     regions = np.split(_regions(case.region or (), source, finder), mesh.first_cells[1:-1])
     blocks = [
@@ -63,21 +70,22 @@ def _solid(case: Case, number: int, table: Region) -> Solid:
     solid = Solid(stiffness, plane, table.name or "_".join(table.groups) or where, thermal)
     if not table.yield_stress:
         return solid
-    return replace(
-        solid, plastic=plastic_law(keys, plane), thermal_strain=keys["expansion"] * change if change else 0.0
-    )
+    thermal_strain = keys["expansion"] * change if change else 0.0
+    return replace(solid, plastic=plastic_law(keys, plane), thermal_strain=thermal_strain)
 
 
 def _regions(tables: tuple[Region, ...], source: GroupedMesh, finder: Finder) -> Ints:
     """A table with no place takes the cells that are left."""
-    regions, placed = np.full(len(source.mesh.regions), -1), [bool(t.groups or t.by_position) for t in tables]
+    regions = np.full(len(source.mesh.regions), -1)
+    placed = [bool(t.groups or t.by_position) for t in tables]
     for index in sorted(range(len(tables)), key=lambda index: not placed[index]):
         own = finder.region(tables[index], f"region[{index + 1}]") if placed[index] else regions < 0
         if (regions[own] >= 0).any() or not own.any():
             problem = f"shares cells with region[{regions[own].max() + 1}]" if own.any() else "has no cells left"
             raise InputError(f"region[{index + 1}]: {problem}; give each cell one material")
         regions[own] = index
-    if (bare := regions < 0).any():
+    bare = regions < 0
+    if bare.any():
         names = [group.label for group in source.groups if group.dimension == SURFACES and bare[group.members].any()]
         raise InputError(
             f"region: {bare.sum():,} cells have no material, such as element {source.cell_name(int(bare.argmax()))}; "
