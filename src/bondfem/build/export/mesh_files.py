@@ -15,6 +15,8 @@ from bondfem.fem.mesh.mesh import Mesh, meshio_name
 SUFFIXES = (".msh", ".vtu", ".inp")
 
 _ABAQUS = {"quad4": "4", "quad4i": "4I", "quad8": "8", "tri3": "3", "tri6": "6"}
+_LONGEST_STEM = 70  # leaves room for a suffix within Abaqus's 80 characters
+_NODES_PER_LINE = 16  # Abaqus reads no more on a line of a set
 
 
 def check_mesh_path(path: Path) -> None:
@@ -27,12 +29,15 @@ def abaqus_type(element: str, plane: str) -> str:
 
 
 def safe_names(names: Sequence[str]) -> list[str]:
-    """Names that no file format reads as anything else, and that differ in more than letter case."""
+    """Return names that no file format reads as anything else, and that differ in more than letter case."""
     found: dict[str, str] = {}
     for name in names:
-        safe = stem = re.sub(r"^(?![A-Za-z])", "g", re.sub(r"[^A-Za-z0-9_-]+", "_", name))[:70]
+        safe = re.sub(r"[^A-Za-z0-9_-]+", "_", name)
+        if not safe[:1].isalpha():
+            safe = "g" + safe
+        safe = safe[:_LONGEST_STEM]
         while safe.upper() in found:
-            safe = stem = f"{stem}_{len(found)}"
+            safe = f"{safe}_{len(found)}"
         found[safe.upper()] = safe
     return list(found.values())
 
@@ -40,7 +45,8 @@ def safe_names(names: Sequence[str]) -> list[str]:
 def write_mesh(path: Path, mesh: Mesh, regions: list[str], edges: dict[str, Ints], plane: str) -> None:
     """Write the cells with their named regions, and named groups of edges. The suffix picks the format."""
     names = safe_names([*regions, *edges])
-    regions, edges = names[: len(regions)], dict(zip(names[len(regions) :], edges.values(), strict=True))
+    edges = dict(zip(names[len(regions) :], edges.values(), strict=True))
+    regions = names[: len(regions)]
     with drafted(path) as draft:
         if draft.suffix == ".inp":
             draft.write_text(_deck(mesh, regions, edges, plane), encoding="ascii")
@@ -50,12 +56,13 @@ def write_mesh(path: Path, mesh: Mesh, regions: list[str], edges: dict[str, Ints
 
 @contextmanager
 def drafted(path: Path) -> Iterator[Path]:
-    """A file to write, which takes the place of `path` once it is whole."""
+    """Yield a file to write, which takes the place of `path` once it is whole."""
     check_mesh_path(path)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".writing-", dir=path.parent) as scratch:
-            yield (draft := Path(scratch, "mesh" + path.suffix.lower()))
+            draft = Path(scratch, "mesh" + path.suffix.lower())
+            yield draft
             draft.replace(path)
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror}); choose another name") from None
@@ -80,7 +87,7 @@ def _write_with_meshio(path: Path, mesh: Mesh, regions: list[str], edges: dict[s
 
 
 def _deck(mesh: Mesh, regions: list[str], edges: dict[str, Ints], plane: str) -> str:
-    """Nodes, elements and sets: no materials and no step. Edges become node sets."""
+    """Return the nodes, elements and sets, with no materials and no step. Edges become node sets."""
     lines = ["*Heading", "Mesh from bondfem, in mm", "*Node"]
     lines += [f"{number}, {x:.13g}, {y:.13g}" for number, (x, y) in enumerate(mesh.points.tolist(), 1)]
     number = 0
@@ -94,5 +101,6 @@ def _deck(mesh: Mesh, regions: list[str], edges: dict[str, Ints], plane: str) ->
     for name, group in edges.items():
         members = (np.unique(group) + 1).tolist()
         lines.append(f"*Nset, nset={name}")
-        lines += [", ".join(map(str, members[i : i + 16])) for i in range(0, len(members), 16)]
+        for start in range(0, len(members), _NODES_PER_LINE):
+            lines.append(", ".join(map(str, members[start : start + _NODES_PER_LINE])))
     return "\n".join(lines) + "\n"

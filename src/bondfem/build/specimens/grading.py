@@ -9,6 +9,10 @@ import numpy as np
 
 from bondfem.arrays import Floats
 
+_ROUNDING = 1e-6  # of a cell: rounding must not add a cell to a span that holds a whole number of them
+_SURPLUS = 0.2  # of a cell: a focused span stretches its cells by this much before it takes another
+_SAME_BREAK = 1e-10  # of the whole length: breaks that are closer would leave a sliver between them
+
 
 @dataclass(frozen=True)
 class Spacing:
@@ -21,11 +25,11 @@ class Spacing:
     growth: float
 
     def count(self, breaks: Sequence[float]) -> int:
-        """How many cells `lines` would make, without making them."""
+        """Return how many cells `lines` would make, without making them."""
         return sum(cells for _, _, cells in self._spans(breaks))
 
     def lines(self, breaks: Sequence[float], cells: int | None = None) -> Floats:
-        """Grid lines through every break; with `cells`, that many in all, and at least one per span."""
+        """Return grid lines through every break. With `cells` there are that many in all, and at least one a span."""
         spans = self._spans(breaks)
         counts = np.array([count for _, _, count in spans])
         if cells is not None:
@@ -41,7 +45,7 @@ class Spacing:
 
     def _spans(self, breaks: Sequence[float]) -> list[tuple[float, float, int]]:
         spans = pairwise(_distinct(breaks))
-        return [(a, b, max(1, int(np.ceil(self._measure(b) - self._measure(a) - 1e-6)))) for a, b in spans]
+        return [(a, b, max(1, int(np.ceil(self._measure(b) - self._measure(a) - _ROUNDING)))) for a, b in spans]
 
     @property
     def _ramp(self) -> float:
@@ -49,7 +53,7 @@ class Spacing:
         return max(self.coarse - self.fine, 0.0) / self.growth
 
     def _measure(self, x: float) -> float:
-        """The number of cells from `start` to x."""
+        """Return the number of cells from `start` to x."""
         inside = min(max(x, self.start), self.end)
         ramp = min(abs(x - inside), self._ramp)
         outside = np.log1p(self.growth * ramp / self.fine) / self.growth
@@ -92,7 +96,7 @@ class FocusedSpacing:
 
     @cached_property
     def _spans(self) -> list[tuple[Floats, Floats, int]]:
-        """For each span: positions, the number of cells up to each, and the whole number that it gets."""
+        """Each span has positions, the number of cells up to each, and the whole number that it gets."""
         at, size, even = np.array([astuple(focus) for focus in self.foci]).T
         wanted = np.concatenate([self.breaks, *(f.at + f.size * np.arange(-f.even, f.even + 1) for f in self.foci)])
         half = np.r_[0, np.geomspace(1e-9, 0.5, 150)]
@@ -102,10 +106,13 @@ class FocusedSpacing:
             beyond = np.abs((x[1:] + x[:-1])[:, None] / 2 - at) - even * size
             sizes = np.minimum((size + self.growth * np.maximum(beyond, 0)).min(axis=1), self.coarse)
             cells = np.r_[0, np.cumsum(np.diff(x) / sizes)]
-            spans.append((x, cells, 1 if (beyond[len(half)] < 0).any() else max(1, int(np.ceil(cells[-1] - 0.2)))))
+            is_even = (beyond[len(half)] < 0).any()  # the span is one of the equal cells at a focus
+            count = 1 if is_even else max(1, int(np.ceil(cells[-1] - _SURPLUS)))
+            spans.append((x, cells, count))
         return spans
 
 
 def _distinct(breaks: Sequence[float] | Floats) -> Floats:
     ordered = np.unique(breaks)
-    return np.asarray(ordered[np.r_[True, np.diff(ordered) > 1e-10 * np.ptp(ordered)]], float)
+    apart = np.diff(ordered) > _SAME_BREAK * np.ptp(ordered)
+    return np.asarray(ordered[np.r_[True, apart]], float)

@@ -11,38 +11,43 @@ from bondfem.fem.materials.cohesive_material import CohesiveMaterial
 from bondfem.fem.materials.elastic import band_stiffness
 from bondfem.fem.materials.section import Section
 
-_DAMAGE_ROWS, _SOLID_ROWS = 3, 2
-_SKIN = 0.02  # over the adherends' thickness
+_DAMAGE_ROWS = 3  # by default, through an adhesive that can crack
+_SOLID_ROWS = 2  # by default, through one that cannot
+_SKIN = 0.02  # of the adherends' thickness: the height of the thin row in which a lap's crack runs
+_HEIGHT_MARGIN = 1e-3  # keeps a cell off the very height at which it would store the whole toughness
 
 
 def highest_band(bond: CohesiveMaterial, solid: Floats) -> float:
-    """The height of a cell whose elastic energy at onset is the toughness, at the worst mode mix."""
+    """Return the height of a cell whose elastic energy at onset is the toughness, at the worst mode mix."""
     return float(bond.toughness_ratios(band_stiffness(solid, 1.0))[1].min())
 
 
 def ply_law(table: Adherend) -> CohesiveMaterial | None:
-    """If its plies can crack. Each row of cells supplies the stiffness."""
+    """Return the law of the plies, if they can crack. Each row of cells supplies the stiffness."""
     if not (table.strength and table.toughness):
         return None
     return CohesiveMaterial(table.strength, table.toughness, stiffness=(1, 1))
 
 
 def ply_height(section: Section, table: Adherend) -> float:
-    """The highest cell that an adherend's plies can have. There is no limit unless they can crack."""
+    """Return the highest cell that an adherend's plies can have. There is no limit unless they can crack."""
     plies = ply_law(table)
     return min(highest_band(plies, solid) for solid in section.stiffnesses) if plies else np.inf
 
 
 def adhesive_rows(joint: Joint) -> int:
     """Raises InputError if the case asks for cells too high for their law."""
-    adhesive, options = joint.case.adhesive, joint.case.mesh
+    adhesive = joint.case.adhesive
+    options = joint.case.mesh
     if not (adhesive and joint.gap):
         return 0
     if adhesive.model == "solid":
         rows = options.adhesive_layers or max(round(_SOLID_ROWS * options.refine), 1)
-        return rows + rows % 2 * (adhesive.crack_plane == "middle")
+        if adhesive.crack_plane == "middle":  # a grid line must lie there
+            rows += rows % 2
+        return rows
     highest = highest_band(joint.bond, joint.layers[joint.adhesive_layer])
-    least = int(joint.gap / highest * (1 + 1e-3)) + 1
+    least = int(joint.gap / highest * (1 + _HEIGHT_MARGIN)) + 1
     if options.adhesive_layers and options.adhesive_layers < least:
         problem = _too_high(joint.gap / options.adhesive_layers, highest, "mesh.adhesive_layers", least)
         raise InputError(with_unit_checks(problem, joint.case))
@@ -50,8 +55,10 @@ def adhesive_rows(joint: Joint) -> int:
 
 
 def adhesive_lines(joint: Joint, rows: int) -> Floats:
-    """The heights between its rows. A lap's crack hugs an adherend, so its damage layer has a thin row on each."""
-    half, options, adhesive = joint.gap / 2, joint.case.mesh, joint.case.adhesive
+    """Return the heights between rows. A lap's crack hugs an adherend, so a damage layer has a thin row on each."""
+    half = joint.gap / 2
+    options = joint.case.mesh
+    adhesive = joint.case.adhesive
     skin = _SKIN * min(joint.lower.thickness, joint.upper.thickness) / options.refine
     lapped = adhesive and adhesive.model == "damage" and joint.case.specimen.large_rotations
     if not lapped or options.adhesive_layers or joint.gap < 2 * rows * skin:
@@ -61,8 +68,9 @@ def adhesive_lines(joint: Joint, rows: int) -> Floats:
 
 def check_ply_rows(joint: Joint, lines: tuple[Floats, Floats]) -> None:
     for section, table, ys in zip((joint.lower, joint.upper), joint.adherends, lines, strict=True):
-        highest, height = ply_height(section, table), float(np.diff(ys).max())
-        if height * (1 + 1e-3) > highest:
+        highest = ply_height(section, table)
+        height = float(np.diff(ys).max())
+        if height * (1 + _HEIGHT_MARGIN) > highest:
             needed = int(np.ceil(1.01 * len(ys) * height / highest))
             raise InputError(with_unit_checks(_too_high(height, highest, "mesh.layers", needed), joint.case))
 

@@ -128,10 +128,12 @@ def _coarseness(joint: Joint, excess: float, slenderness: float, rows: list[int]
 
 
 def check_limits(joint: Joint, columns: int, rows: int, size: float) -> None:
+    """Raise InputError if a grid of this many cells would have too many dofs, or too large a factor."""
     options = joint.case.mesh
-    per_column = (rows + 2) * {"quad8": 6, "tri6": 8}.get(options.element, 2)
+    dofs_per_cell = {"quad8": 6, "tri6": 8}.get(options.element, 2)
+    per_column = (rows + 2) * dofs_per_cell
     dofs = columns * per_column
-    factor = 16 * dofs * per_column
+    factor = 16 * dofs * per_column  # in bytes
     if dofs <= MAX_DOFS and factor <= MAX_FACTOR_BYTES:
         return
     if options.size or options.layers:

@@ -11,14 +11,25 @@ from bondfem.fem.resolution import RULES
 from bondfem.notices import Notice
 
 _EVEN = 3  # equal cells on each side of a tip
+_QUICK_GROWTH = 1.5  # how much faster the cells of a quick grid grow
+_SAME_PLACE = 1e-9  # of the thinnest adherend: a feature that is nearer to a tip is the tip itself
+# A tip's cells must be small beside each length that shapes its field. These are the numbers of cells in each.
+_PER_ADHEREND = 32
+_PER_ADHESIVE = 8
+_PER_SPRING_DEPTH = 12
+_PER_CRACK = 128
+_PER_CRACK_NONLINEAR = 32
 # The growth of the size per unit distance, and the longest cell over the adherend's thickness.
 _GRADING = {"quad8": (0.6, 4), "tri6": (0.4, 1), "quad4i": (0.25, 0.5), "quad4": (0.2, 0.08), "tri3": (0.12, 0.04)}
 
 
 def tip_grid(joint: Joint, quick: bool = False) -> Grid:
     """A `quick` grid grows faster. Raises InputError for a mesh over the limits, before any of it is built."""
-    options, outline = joint.case.mesh, joint.outline
-    growth, longest = np.divide(_GRADING[options.element], options.refine) * [1.5 if quick else 1, 1]
+    options = joint.case.mesh
+    outline = joint.outline
+    growth, longest = np.divide(_GRADING[options.element], options.refine)
+    if quick:
+        growth *= _QUICK_GROWTH
     thinnest = min(joint.lower.thickness, joint.upper.thickness, float(np.ptp(outline.lower)))
     size = _tip_size(joint, thinnest) / max(options.refine, 1) / (3 - order(options.element))
     size = min(size, options.size or np.inf)
@@ -47,16 +58,20 @@ def tip_grid(joint: Joint, quick: bool = False) -> Grid:
 
 
 def _tip_size(joint: Joint, thinnest: float) -> float:
-    """Small beside the distance from a tip to any other feature, and beside the crack."""
+    """The size is small beside the distance from a tip to any other feature, and beside the crack."""
     x, y = np.transpose(joint.tips)
-    gaps = np.r_[np.abs(x[:, None] - joint.outline.breaks).ravel(), np.abs(y[:, None] - joint.faces).ravel()]
-    limits = [gaps[gaps > 1e-9 * thinnest].min() / (_EVEN + 1), thinnest / 32]
+    along = np.abs(x[:, None] - joint.outline.breaks)
+    through = np.abs(y[:, None] - joint.faces)
+    gaps = np.r_[along.ravel(), through.ravel()]
+    nearest = gaps[gaps > _SAME_PLACE * thinnest].min()
+    limits = [nearest / (_EVEN + 1), thinnest / _PER_ADHEREND]
     # With Green's strain, smaller cells only strain more, and VCCT takes their strain as small.
-    share = 1 / 32 if joint.case.analysis.geometry == "nonlinear" and not joint.case.adhesive else 1 / 128
+    green_strain = joint.case.analysis.geometry == "nonlinear" and not joint.case.adhesive
+    share = 1 / (_PER_CRACK_NONLINEAR if green_strain else _PER_CRACK)
     limits.append(share * min(float(np.ptp(joint.outline.bonded)), joint.case.specimen.crack or np.inf))
     if joint.gap:
-        limits.append(joint.gap / 8)
+        limits.append(joint.gap / _PER_ADHESIVE)
     if joint.springs:  # beside the depth of adherend that gives as much as they do
         depth = min(section.transverse_modulus for section in (joint.lower, joint.upper)) / max(joint.springs)
-        limits.append(depth / 12)
+        limits.append(depth / _PER_SPRING_DEPTH)
     return float(min(limits))
