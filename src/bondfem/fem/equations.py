@@ -15,6 +15,8 @@ from bondfem.fem.constraints import BoundaryConditions, LinearForm
 
 _Row = dict[int, float]
 _DRIVE = 2**62  # the unknown that prescribed displacements follow
+_CANCELLED = 1e-10  # of the sizes of its terms: a smaller sum is only rounding
+_LEAST_PIVOT = 0.1  # of a row's largest weight: a smaller pivot would magnify rounding
 
 
 @dataclass
@@ -33,19 +35,15 @@ class Conditions:
         return bool(self.moves or len(self.forces.dofs))
 
     def reduced(self) -> BoundaryConditions:
-        rows, leaders = [row_of(form) for form in self.equations], dict[float, int]()
-        for form, value in self.moves:
-            row = row_of(form)
-            if list(row.values()) == [1.0] and (leader := leaders.setdefault(value, *row)) not in row:
-                rows.append(row | {leader: -1.0})
-            else:
-                rows.append(row | {_DRIVE: -value})
+        rows = self._rows()
         loads = [{_DRIVE: 1.0} if self.moves else row_of(self.forces), row_of(self.dead_load)]
         leader_of, rows = _tied(rows)
         held = {leader_of.get(dof, dof) for dofs in self.fixed for dof in dofs.tolist()}
         while True:
-            rows, loads = ([_renamed(row, leader_of, held) for row in part] for part in (rows, loads))
-            if not (single := {dof for row in rows if len(row) == 1 for dof in row}):
+            rows = [_renamed(row, leader_of, held) for row in rows]
+            loads = [_renamed(row, leader_of, held) for row in loads]
+            single = {dof for row in rows if len(row) == 1 for dof in row}
+            if not single:
                 break
             held |= single
         _replace_reference_dofs(rows, loads, self.count)
@@ -65,15 +63,31 @@ class Conditions:
             dead_load=_form(loads[1]),
         )
 
+    def _rows(self) -> list[_Row]:
+        """Return the equations and the moves. Single dofs that move alike are tied to the first of them."""
+        rows = [row_of(form) for form in self.equations]
+        leaders: dict[float, int] = {}
+        for form, value in self.moves:
+            row = row_of(form)
+            if list(row.values()) == [1.0]:
+                (dof,) = row
+                leader = leaders.setdefault(value, dof)
+                if leader != dof:
+                    rows.append(row | {leader: -1.0})
+                    continue
+            rows.append(row | {_DRIVE: -value})
+        return rows
+
 
 def displacement_size(vectors: Floats) -> float:
-    """The greatest displacement, taken from whichever node moves most unlike it, or from rest."""
+    """Return the greatest displacement, taken from whichever node moves most unlike it, or from rest."""
     vectors = np.r_[vectors, [[0, 0]]]
-    return float(np.linalg.norm(vectors - vectors[np.linalg.norm(vectors, axis=1).argmax()], axis=1).max())
+    greatest = vectors[np.linalg.norm(vectors, axis=1).argmax()]
+    return float(np.linalg.norm(vectors - greatest, axis=1).max())
 
 
 def force_size(vectors: Floats) -> float:
-    """Of forces that all point one way, their sum; of two opposite sets, the greater."""
+    """Return the sum of forces that all point one way, or the greater of two opposite sets."""
     return float(np.linalg.norm(vectors, axis=1).sum() + np.linalg.norm(vectors.sum(axis=0))) / 2
 
 
@@ -87,11 +101,13 @@ def row_of(form: LinearForm) -> _Row:
 
 
 def _summed(terms: list[tuple[int, float]]) -> _Row:
-    """Without the terms that cancel."""
-    row, sizes = dict[int, float](), dict[int, float]()
+    """Sum the weights of each dof, and leave out those that cancel."""
+    row: _Row = {}
+    sizes: _Row = {}
     for dof, weight in terms:
-        row[dof], sizes[dof] = row.get(dof, 0.0) + weight, sizes.get(dof, 0.0) + abs(weight)
-    return {dof: weight for dof, weight in row.items() if abs(weight) > 1e-10 * sizes[dof]}
+        row[dof] = row.get(dof, 0.0) + weight
+        sizes[dof] = sizes.get(dof, 0.0) + abs(weight)
+    return {dof: weight for dof, weight in row.items() if abs(weight) > _CANCELLED * sizes[dof]}
 
 
 def _form(row: _Row) -> LinearForm:
@@ -99,11 +115,12 @@ def _form(row: _Row) -> LinearForm:
 
 
 def _renamed(row: _Row, leader_of: dict[int, int], held: set[int]) -> _Row:
-    return _summed([(leader, w) for dof, w in row.items() if (leader := leader_of.get(dof, dof)) not in held])
+    terms = [(leader_of.get(dof, dof), weight) for dof, weight in row.items()]
+    return _summed([(leader, weight) for leader, weight in terms if leader not in held])
 
 
 def _tied(rows: list[_Row]) -> tuple[dict[int, int], list[_Row]]:
-    """Equations that make two dofs equal need no multiplier. Returns each continuation's leader, and the other rows."""
+    """Equations that make two dofs equal need no multiplier. Returns each tied dof's leader, and the other rows."""
     parent: dict[int, int] = {}
 
     def root(dof: int) -> int:
@@ -116,8 +133,10 @@ def _tied(rows: list[_Row]) -> tuple[dict[int, int], list[_Row]]:
     for row in rows:
         if len(row) != 2 or sum(row.values()) != 0:
             others.append(row)
-        elif (low := min(roots := [root(dof) for dof in row])) != max(roots):
-            parent[max(roots)] = low
+            continue
+        low, high = sorted(root(dof) for dof in row)
+        if low != high:
+            parent[high] = low
     return {dof: root(dof) for dof in list(parent)}, others
 
 
@@ -132,23 +151,31 @@ def _replace_reference_dofs(rows: list[_Row], loads: list[_Row], count: int) -> 
         if not having and any(dof in load for load in loads):
             raise InputError("a load acts on a node that no element or equation joins to the model; join it")
         if having:
-            pivot = rows.pop(max(having, key=lambda index: abs(rows[index][dof]) / max(map(abs, rows[index].values()))))
+            shares = [abs(rows[index][dof]) / max(map(abs, rows[index].values())) for index in having]
+            pivot = rows.pop(having[shares.index(max(shares))])
             for part in (rows, loads):
                 part[:] = [_without(row, dof, pivot) if dof in row else row for row in part]
 
 
 def independent(rows: list[_Row], load: _Row) -> tuple[list[_Row], bool]:
-    """The rows that do not follow from earlier ones, and whether they leave the load's displacement free."""
-    uses, pivots, kept = Counter(dof for row in rows for dof in row), dict[int, _Row](), []
+    """Return the rows that do not follow from earlier ones, and whether they leave the load's displacement free."""
+    uses = Counter(dof for row in rows for dof in row)
+    pivots: dict[int, _Row] = {}
+    kept = []
 
     def reduced(row: _Row) -> _Row:
-        while (dof := next((dof for dof in row if dof in pivots), None)) is not None:
+        while True:
+            dof = next((dof for dof in row if dof in pivots), None)
+            if dof is None:
+                return row
             row = _without(row, dof, pivots[dof])
-        return row
 
     for row in rows:
-        if left := reduced(row):
+        left = reduced(row)
+        if left:
             largest = max(map(abs, left.values()))
-            pivots[min((dof for dof in left if abs(left[dof]) > 0.1 * largest), key=uses.__getitem__)] = left
+            candidates = [dof for dof in left if abs(left[dof]) > _LEAST_PIVOT * largest]
+            least_used = min(candidates, key=lambda dof: uses[dof])
+            pivots[least_used] = left
             kept.append(row)
     return kept, bool(reduced(load))

@@ -13,10 +13,23 @@ from bondfem.notices import Notice
 
 _SAME_PLACE = 1e-9  # of the mesh's size: files round the positions of twin nodes apart by less
 _CONCAVE = 0.05  # how far the Jacobian at a node may fall below zero, beside its mean
+_FLAT = 1e-12  # of the square of an element's size: a smaller Jacobian is no area
+_ON_SIDE = 1e-6  # of a side's length: a node that is nearer to its line lies on it
+_WITHIN_SIDE = 0.499  # of its length, from its middle: this leaves out the nodes at its ends
 
 
 def checked_sides(mesh: Mesh, cell_name: Callable[[int], str], where: str) -> tuple[Mesh, Sides]:
-    """The mesh with its twin nodes in exactly one place, and its sides. Raises InputError for a tangled element."""
+    """Return the mesh with its twin nodes in one place, and its sides. A tangled element raises InputError."""
+    _check_jacobians(mesh, cell_name, where)
+    sides = Sides.of(mesh)
+    _check_shared_sides(sides, cell_name, where)
+    snapped = _snapped(mesh, sides)
+    if snapped is mesh:
+        return mesh, sides
+    return snapped, Sides.of(snapped)
+
+
+def _check_jacobians(mesh: Mesh, cell_name: Callable[[int], str], where: str) -> None:
     for block, first in zip(mesh.blocks, mesh.first_cells, strict=False):
         shape = SHAPES[block.element]
         corners = mesh.points[block.nodes]
@@ -24,16 +37,20 @@ def checked_sides(mesh: Mesh, cell_name: Callable[[int], str], where: str) -> tu
         along, across = shape.at(np.r_[shape.points, shape.nodes])[1].T
         sizes = (x @ along) * (y @ across) - (x @ across) * (y @ along)
         inside, at_nodes = np.hsplit(sizes * np.sign(sizes[:, :1]), [len(shape.points)])
-        flat = inside.min(axis=1) <= 1e-12 * (x * x + y * y).max(axis=1)
+        flat = inside.min(axis=1) <= _FLAT * (x * x + y * y).max(axis=1)
         bad = np.flatnonzero(flat | (at_nodes.min(axis=1) < -_CONCAVE * inside.mean(axis=1)))
         if len(bad):
+            others = f" (as are {len(bad) - 1} more)" if len(bad) > 1 else ""
             raise InputError(
                 f"{where}: element {cell_name(first + bad[0])} is tangled: it is folded, concave or has no area"
-                f"{f' (as are {len(bad) - 1} more)' if len(bad) > 1 else ''}; mend the order or places of its nodes"
+                f"{others}; mend the order or places of its nodes"
             )
-    sides = Sides.of(mesh)
+
+
+def _check_shared_sides(sides: Sides, cell_name: Callable[[int], str], where: str) -> None:
     shared = np.flatnonzero(sides.mate >= 0)
-    folded = (sides.nodes[shared, 0] != sides.nodes[sides.mate[shared], 1]) | (sides.mate[sides.mate[shared]] != shared)
+    mates = sides.mate[shared]
+    folded = (sides.nodes[shared, 0] != sides.nodes[mates, 1]) | (sides.mate[mates] != shared)
     if folded.any():
         cells = sides.cell[shared[folded]]
         worst = np.bincount(cells).argmax()
@@ -41,16 +58,14 @@ def checked_sides(mesh: Mesh, cell_name: Callable[[int], str], where: str) -> tu
         raise InputError(
             f"{where}: element {cell_name(int(worst))} is tangled: it overlaps {cell_name(other)}; mend its nodes"
         )
-    torn = shared[sides.nodes[shared, 2:].sum(axis=1) != sides.nodes[sides.mate[shared], 2:].sum(axis=1)]
+    torn = shared[sides.nodes[shared, 2:].sum(axis=1) != sides.nodes[mates, 2:].sum(axis=1)]
     if len(torn):
         pair = " and ".join(cell_name(cell) for cell in sides.cell[[torn[0], sides.mate[torn[0]]]])
         raise InputError(f"{where}: elements {pair} share a side but not its middle node; merge those nodes")
-    snapped = _snapped(mesh, sides)
-    return (mesh, sides) if snapped is mesh else (snapped, Sides.of(snapped))
 
 
 def unmatched_sides(mesh: Mesh, sides: Sides) -> list[Notice]:
-    """A warning if a node lies within another element's free side, as where parts were meshed apart."""
+    """Warn if a node lies within another element's free side, as where parts were meshed apart."""
     from scipy.spatial import KDTree
 
     ends = mesh.points[sides.nodes[(sides.mate < 0) & (sides.twin < 0), :2]] @ [1, 1j]
@@ -60,7 +75,7 @@ def unmatched_sides(mesh: Mesh, sides: Sides) -> list[Notice]:
     middles = ends.mean(axis=1)
     near = KDTree(np.c_[corners.real, corners.imag]).query(np.c_[middles.real, middles.imag], k=4)[1]
     share = (corners[near] - ends[:, :1]) / np.diff(ends)
-    within = corners[near][(np.abs(share.imag) < 1e-6) & (np.abs(share.real - 0.5) < 0.499)]
+    within = corners[near][(np.abs(share.imag) < _ON_SIDE) & (np.abs(share.real - 0.5) < _WITHIN_SIDE)]
     if not len(within):
         return []
     at = within[0]

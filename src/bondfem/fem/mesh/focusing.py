@@ -9,6 +9,8 @@ from bondfem.arrays import Floats, Ints
 from bondfem.fem.mesh.mesh import Cells, Mesh
 from bondfem.fem.mesh.sides import Sides
 
+_SAME_MEASURE = 1e-9  # relative: a region's area or border that changes by more has been folded or cut
+
 
 @dataclass(frozen=True)
 class Web:
@@ -33,20 +35,20 @@ class Focused:
     parents: Ints  # for each cell, the old one that it is, or whose outer side it continues to the centre
 
     def new_numbers(self, count: int) -> Ints:
-        """Of each of the `count` old nodes, or -1 for one that a web has replaced."""
+        """Return the new number of each of the `count` old nodes, or -1 for one that a web has replaced."""
         numbers = np.full(count, -1)
         kept = np.flatnonzero(self.centre == self.rim)
         numbers[self.centre[kept]] = kept
         return numbers
 
     def carry(self, displacement: Floats) -> Floats:
-        """A displacement of the old mesh, on this one, as it varies round a crack tip."""
+        """Carry a displacement of the old mesh to this one, as it varies round a crack tip."""
         at_centre = displacement[self.centre]
         return at_centre + np.sqrt(self.share)[:, None] * (displacement[self.rim] - at_centre)
 
 
 def focus_to_fit(mesh: Mesh, centres: Sequence[int], web: Web, kept: Ints) -> Focused | None:
-    """The mesh with the deepest webs that keep its shape and the nodes `kept`."""
+    """Return the mesh with the deepest webs that keep its shape and the nodes `kept`."""
     measures = region_measures(mesh)
     for depth in range(web.depth, 0, -1):
         try:
@@ -54,20 +56,21 @@ def focus_to_fit(mesh: Mesh, centres: Sequence[int], web: Web, kept: Ints) -> Fo
         except ValueError:  # a patch has no rim
             continue
         keeps_nodes = (focused.new_numbers(len(mesh.points))[kept] >= 0).all()
-        if keeps_nodes and np.allclose(region_measures(focused.mesh), measures, rtol=1e-9, atol=0):
+        if keeps_nodes and np.allclose(region_measures(focused.mesh), measures, rtol=_SAME_MEASURE, atol=0):
             return focused
     return None
 
 
 def region_measures(mesh: Mesh) -> Floats:
-    """Each region's area and the length of its border, on the cells' corners. A fold or a hole changes them."""
+    """Return each region's area and perimeter, on the cells' corners. A fold or a hole changes them."""
     sides = Sides.of(mesh)
-    start, end = ((mesh.points[sides.nodes[:, :2]] - mesh.centres[sides.cell, None]) @ [1, 1j]).T
+    from_centre = mesh.points[sides.nodes[:, :2]] - mesh.centres[sides.cell, None]
+    start, end = (from_centre @ [1, 1j]).T
     regions = mesh.regions[sides.cell]
     border = (sides.mate < 0) | (regions != regions[sides.mate])
-    return np.array(
-        [np.bincount(regions, (start.conj() * end).imag / 2), np.bincount(regions, border * np.abs(end - start))]
-    )
+    areas = np.bincount(regions, (start.conj() * end).imag / 2)
+    lengths = np.bincount(regions, border * np.abs(end - start))
+    return np.array([areas, lengths])
 
 
 def focus(mesh: Mesh, centres: Sequence[int], web: Web) -> Focused:

@@ -12,10 +12,11 @@ from bondfem.errors import InputError
 from bondfem.fem.shapes import SHAPES
 
 _MESHIO_NAMES = {3: "triangle", 4: "quad", 6: "triangle6", 8: "quad8"}  # by the number of nodes
+_ON_LINE = 1e-10  # of the mesh's size: rounding must not take a node off its grid line
 
 
 def order(element: str) -> int:
-    """Of an element's edges."""
+    """Return the polynomial order of an element's edges."""
     return SHAPES[element].order
 
 
@@ -65,7 +66,7 @@ class Mesh:
 
     @property
     def order(self) -> int:
-        """Of its edges."""
+        """The polynomial order of its edges."""
         return order(self.blocks[0].element)
 
     @cached_property
@@ -84,15 +85,15 @@ class Mesh:
         return np.concatenate([self.points[block.nodes].mean(axis=1) for block in self.blocks])
 
     def cell_nodes(self) -> Ints:
-        """The node at each place in each cell."""
+        """Return the node at each place in each cell."""
         return np.concatenate([block.nodes.ravel() for block in self.blocks])
 
     def nodes_per_cell(self) -> Ints:
-        """How many nodes each cell has."""
+        """Return how many nodes each cell has."""
         return np.concatenate([np.full(len(block.nodes), block.nodes.shape[1]) for block in self.blocks])
 
     def by_block(self, cells: Flags) -> Iterator[tuple[Cells, Ints]]:
-        """Each block that has some of these cells, with their rows in it."""
+        """Yield each block that has some of these cells, with their rows in it."""
         for block, flags in zip(self.blocks, np.split(cells, self.first_cells[1:-1]), strict=True):
             if flags.any():
                 yield block, np.flatnonzero(flags)
@@ -112,30 +113,33 @@ class Mesh:
         return np.asarray((x * np.roll(y, -1, axis=1) - y * np.roll(x, -1, axis=1)).sum(axis=1) < 0)
 
     def anticlockwise(self, block: Cells) -> Ints:
-        """The block's nodes, with each clockwise cell listed the other way."""
+        """Return the block's nodes, with each clockwise cell listed the other way."""
         count = block.corners.shape[1]
-        mirrored = np.r_[-np.arange(count) % count, np.arange(2 * count - 1, count - 1, -1)][: block.nodes.shape[1]]
+        corners = -np.arange(count) % count
+        middles = np.arange(2 * count - 1, count - 1, -1)
+        mirrored = np.r_[corners, middles][: block.nodes.shape[1]]
         return np.where(self.clockwise(block)[:, None], block.nodes[:, mirrored], block.nodes)
 
     def nearest(self, point: Pair | Floats) -> int:
-        """The node that is nearest to this point."""
+        """Return the node that is nearest to this point."""
         return int(np.argmin(np.linalg.norm(self.points - point, axis=1)))
 
     def compacted(self) -> tuple["Mesh", Flags]:
-        """The mesh without the nodes that no cell has, and which nodes it keeps."""
+        """Return the mesh without the nodes that no cell has, and which nodes it keeps."""
         used = self.nodes_of(np.ones(len(self.regions), bool))
         numbers = np.cumsum(used) - 1
-        return Mesh(self.points[used], tuple(replace(b, nodes=numbers[b.nodes]) for b in self.blocks)), used
+        blocks = tuple(replace(block, nodes=numbers[block.nodes]) for block in self.blocks)
+        return Mesh(self.points[used], blocks), used
 
     def on_line(self, axis: int, position: float, among: Ints) -> Ints:
-        """Those of the nodes `among` whose coordinate `axis` is `position`, sorted along the line."""
+        """Return those of the nodes `among` whose coordinate `axis` is `position`, sorted along the line."""
         points = self.points[among]
-        found = np.flatnonzero(np.abs(points[:, axis] - position) <= 1e-10 * np.ptp(self.points))
+        found = np.flatnonzero(np.abs(points[:, axis] - position) <= _ON_LINE * np.ptp(self.points))
         return among[found[np.argsort(points[found, 1 - axis])]]
 
 
 def line_cells(nodes: Ints, edge_order: int) -> Ints:
-    """A row of nodes as edges: both ends, then the middle if quadratic."""
+    """Return a row of nodes as edges: both ends, then the middle if quadratic."""
     if edge_order == 1:
         return np.column_stack([nodes[:-1], nodes[1:]])
     return np.column_stack([nodes[:-2:2], nodes[2::2], nodes[1::2]])
