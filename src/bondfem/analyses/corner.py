@@ -27,6 +27,7 @@ SPREAD_LIMIT = 0.005  # of the first intensity, between contours
 _TERMS = ("eigenvalues", "K_sigma", "K_tau")
 _NEARBY = 0.01  # of the thinnest layer: the distance at which corners are ranked, where the first term rules
 _ALIKE = 1e-4  # eigenvalues that differ by less are those of one pair of materials
+_TIED = 1e-6  # relative: of corners that are stressed alike, rounding must not choose any but the first
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,18 +46,24 @@ class Corner(Solved):
     _analysis = "corner"
 
     def solution(self) -> Solution:
-        """For `bondfem.fracture`."""
+        """Return the solution in the form that `bondfem.fracture` takes."""
         return self._solution(self._fields.steps[-1])
 
     @property
     def summary(self) -> dict[str, Any]:
-        corners = [
-            {"x": c.position[0], "y": c.position[1], "angles": list(c.angles), "dundurs": list(c.dundurs)}
-            | _terms(c)
-            | {"spread": c.spread}
-            for c in self.corners
-        ]
+        corners = [_corner_summary(corner) for corner in self.corners]
         return super().summary | _terms(self.corners[self.critical_corner]) | {"corners": corners}
+
+
+def _corner_summary(corner: CornerIntensity) -> dict[str, Any]:
+    return {
+        "x": corner.position[0],
+        "y": corner.position[1],
+        "angles": list(corner.angles),
+        "dundurs": list(corner.dundurs),
+        **_terms(corner),
+        "spread": corner.spread,
+    }
 
 
 def _terms(corner: CornerIntensity) -> dict[str, list[float]]:
@@ -88,12 +95,7 @@ def analyse_corner(problem: Problem) -> Corner:
         worst = _most_stressed(corners, _NEARBY * thinnest_region(problem.model.mesh))
         critical_load = _critical_load(critical_intensity, corners[worst], state.load)
         if rest:  # the corner that is worst at this load need not be the first to fail
-            loads = [
-                (_critical_load(critical_intensity, corner, state.load, unloaded), index)
-                for index, (corner, unloaded) in enumerate(zip(corners, corners_in(rest), strict=True))
-                if np.allclose(corner.eigenvalues[:1] or 1, corners[worst].eigenvalues[:1] or 1, atol=_ALIKE)
-            ]
-            critical_load, worst = min((pair for pair in loads if pair[0] is not None), default=(None, worst))
+            critical_load, worst = _first_to_fail(critical_intensity, corners, corners_in(rest), worst, state.load)
             if critical_load == 0:
                 text = "A corner passes bond.critical_intensity before any load, so there is no critical load."
                 warnings.append(Notice("no_critical_load", text))
@@ -138,12 +140,12 @@ def _focused_solver(problem: Problem) -> ElasticSolver:
 
 
 def strongest_intensity(corner: Corner) -> float:
-    """What `critical_intensity` is compared with."""
+    """Return what `critical_intensity` is compared with."""
     return _strength(corner.corners[corner.critical_corner])
 
 
 def _strength(corner: CornerIntensity) -> float:
-    """The first K_sigma, or its modulus if it is complex."""
+    """Return the first K_sigma, or its modulus if it is complex."""
     first = corner.K_sigma[0] if corner.K_sigma else 0.0
     return abs(first) if isinstance(first, complex) else first
 
@@ -151,7 +153,20 @@ def _strength(corner: CornerIntensity) -> float:
 def _most_stressed(corners: list[CornerIntensity], nearby: float) -> int:
     """Intensities of unlike corners have unlike units, so the stress that each gives nearby decides."""
     near = np.array([_strength(c) * nearby ** np.real(c.eigenvalues or [1])[0] for c in corners])
-    return int(np.argmax(near >= near.max() - 1e-6 * abs(near.max())))
+    return int(np.argmax(near >= near.max() - _TIED * abs(near.max())))
+
+
+def _first_to_fail(
+    given: float | str | None, corners: list[CornerIntensity], unloaded: list[CornerIntensity], worst: int, load: float
+) -> tuple[float | None, int]:
+    """Return the lowest critical load among the corners that are like the worst, and that corner's index."""
+    loads = []
+    for index, (corner, at_rest) in enumerate(zip(corners, unloaded, strict=True)):
+        if np.allclose(corner.eigenvalues[:1] or 1, corners[worst].eigenvalues[:1] or 1, atol=_ALIKE):
+            critical = _critical_load(given, corner, load, at_rest)
+            if critical is not None:
+                loads.append((critical, index))
+    return min(loads) if loads else (None, worst)
 
 
 def _critical_load(
@@ -170,7 +185,9 @@ def _critical_load(
     if isinstance(rise, complex):  # where the modulus reaches it
         turned = start * abs(rise) / rise
         return max(load * (max(critical**2 - turned.imag**2, 0) ** 0.5 - turned.real) / abs(rise), 0.0)
-    return 0.0 if start.real >= critical else load * (critical - start.real) / rise if rise > 0 else None
+    if start.real >= critical:
+        return 0.0
+    return load * (critical - start.real) / rise if rise > 0 else None
 
 
 def _corner_checks(corners: list[CornerIntensity], worst: CornerIntensity, finer_mesh: str) -> Iterator[Notice]:

@@ -17,6 +17,10 @@ from bondfem.errors import InputError
 from bondfem.fem.kernels import stopwatch
 from bondfem.notices import Notice
 
+_TRIAL_LOAD = 1e-6  # per unit width: the search for the critical load starts below any that is real
+_LEAST_RATIO = 1e-12  # keeps the first estimate of that load finite where G is zero
+_TOLERANCE = 1e-9  # relative, on the critical load
+_STRESS_POINTS = 401  # along the bond
 _FIGURES = ("G_I", "G_II", "G", "max_peel", "max_shear", "edge_moment", "displacement")
 TITLES: dict[ModelName, str] = {
     "beam": "Corrected beam theory",
@@ -81,9 +85,10 @@ def analyse_closed_form(joint: Joint, simple: bool = False) -> ClosedForm:
         if not joint.envelope.covers(_mix(failing)):
             text = f"The mode mix, {_mix(failing):.2f}, is outside bond.toughness_curve, so its nearest end is used."
             warnings.append(Notice("mix_outside_curve", text))
+    at = "the critical load" if load == critical else f"{load:.5g} N"
     return ClosedForm(
         status="complete",
-        message=f"{title(model, joint, simple)}, at {'the critical load' if load == critical else f'{load:.5g} N'}.",
+        message=f"{title(model, joint, simple)}, at {at}.",
         warnings=warnings,
         dofs=0,
         solve_seconds=seconds[0],
@@ -99,7 +104,8 @@ def analyse_closed_form(joint: Joint, simple: bool = False) -> ClosedForm:
 
 
 def _load(model: ModelName, joint: Joint, simple: bool, critical: float | None) -> float:
-    analysis, limit = joint.case.analysis, limit_load(model, joint, simple)
+    analysis = joint.case.analysis
+    limit = limit_load(model, joint, simple)
     if analysis.load and analysis.load > limit:
         raise InputError(
             f"analysis.load: {analysis.load:g} N is more than the {limit:.4g} N at which the whole bond yields; lower "
@@ -120,37 +126,46 @@ def _mix(found: Any) -> float:
 
 
 def _critical_load(model: ModelName, joint: Joint, simple: bool) -> float | None:
-    """Where G reaches the toughness at either tip, or else where a plastic bond yields all along."""
-    envelope, limit = joint.envelope, limit_load(model, joint, simple)
+    """Return the load at which G reaches the toughness at either tip, or else a plastic bond yields all along."""
+    envelope = joint.envelope
+    limit = limit_load(model, joint, simple)
     if envelope is None:
         return None
 
     def excess(load: float) -> float:
         found = formula(model, joint, min(load, limit), simple)
-        return float(np.sqrt(max(tip.G / envelope(_mix(tip)) for tip in getattr(found, "tips", [found])))) - 1
+        tips = getattr(found, "tips", [found])
+        ratio = max(tip.G / envelope(_mix(tip)) for tip in tips)
+        return float(np.sqrt(ratio)) - 1
 
-    low = 1e-6 * joint.case.specimen.width
-    if (at_low := excess(low)) >= 0:  # a lever's weight alone
+    low = _TRIAL_LOAD * joint.case.specimen.width
+    at_low = excess(low)
+    if at_low >= 0:  # a lever's weight alone
         return None
-    high = min(low / max(at_low + 1, 1e-12), limit)
-    while (at_high := excess(high)) < -1e-9:
+    high = min(low / max(at_low + 1, _LEAST_RATIO), limit)
+    at_high = excess(high)
+    while at_high < -_TOLERANCE:
         if high >= limit:
             return limit
-        low, high = high, min(2 * high, limit)
-    if at_high < 1e-9:
+        low = high
+        high = min(2 * high, limit)
+        at_high = excess(high)
+    if at_high < _TOLERANCE:
         return high
     from scipy.optimize import brentq
 
-    return float(brentq(excess, low, high, rtol=1e-9))
+    return float(brentq(excess, low, high, rtol=_TOLERANCE))
 
 
 def _row(model: ModelName, joint: Joint, load: float, simple: bool) -> tuple[float, ...]:
-    """Of Growth."""
-    rates, failure = [np.nan] * 4, (np.nan,) * 3
+    """Return the joint's row of Growth."""
+    rates = [np.nan] * 4
+    failure = (np.nan,) * 3
     if load <= limit_load(model, joint, simple):
         found = formula(model, joint, load, simple)
         rates = [*(float(getattr(found, name, np.nan)) for name in ("G_I", "G_II", "G")), _mix(found)]
-    if (critical := _critical_load(model, joint, simple)) and joint.envelope:
+    critical = _critical_load(model, joint, simple)
+    if critical and joint.envelope:
         found = formula(model, joint, critical, simple)
         failure = float(joint.envelope(_mix(found))), critical, float(getattr(found, "displacement", np.nan))
     return joint.case.specimen.crack, *rates, *failure
@@ -159,6 +174,8 @@ def _row(model: ModelName, joint: Joint, load: float, simple: bool) -> tuple[flo
 def _stresses(joint: Joint, found: Any) -> BondStresses | None:
     if not hasattr(found, "bond_length"):
         return None
-    x = float(found.bond_length) * (1 - np.cos(np.linspace(0, np.pi, 401))) / 2  # closer together at the ends
-    peel, shear = (getattr(found, name)(x) if hasattr(found, name) else x * np.nan for name in ("peel", "shear"))
+    angles = np.linspace(0, np.pi, _STRESS_POINTS)
+    x = float(found.bond_length) * (1 - np.cos(angles)) / 2  # closer together at the ends
+    peel = found.peel(x) if hasattr(found, "peel") else x * np.nan
+    shear = found.shear(x) if hasattr(found, "shear") else x * np.nan
     return BondStresses(joint.outline.bonded[0] + x, peel, shear)
