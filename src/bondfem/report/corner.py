@@ -14,7 +14,8 @@ _CLOSEST_VIEW = 30  # over the outermost contour's radius: in any wider view the
 
 
 def corner_page(result: Corner) -> str:
-    corner, stresses = result.corners[result.critical_corner], new_figure(4.4)
+    corner = result.corners[result.critical_corner]
+    stresses = new_figure(4.4)
     draw_interface_stresses(stresses.subplots(), result)
     model = result.problem.model
     reach = min(thinnest_region(model.mesh) / 2, _CLOSEST_VIEW * corner.radii[-1])
@@ -29,10 +30,9 @@ def corner_page(result: Corner) -> str:
         ]
         for c in result.corners
     ]
-    contours = [
-        ["Contour's radius (mm)", *(f"{radius:.3g}" for radius in corner.radii)],
-        *([f"K_sigma, term {n}", *(f"{k.real:.5g}" for k in term)] for n, term in enumerate(corner.by_contour.T, 1)),
-    ]
+    contours = [["Contour's radius (mm)", *(f"{radius:.3g}" for radius in corner.radii)]]
+    for number, term in enumerate(corner.by_contour.T, 1):
+        contours.append([f"K_sigma, term {number}", *(f"{k.real:.5g}" for k in term)])
     return page(
         "corner.html",
         result.case,
@@ -54,9 +54,8 @@ def draw_interface_stresses(ax: Axes, result: Corner) -> None:
     r = corner.distance[shown]
     line = np.geomspace(r[0], r[-1], 200)
     own = np.abs([corner.peel[shown], corner.shear[shown]])
-    for ours, theory, colour, name in zip(
-        own, corner.singular_stresses(line), (BLUE, ORANGE), ("Peel", "Shear"), strict=True
-    ):
+    singular = corner.singular_stresses(line)
+    for ours, theory, colour, name in zip(own, singular, (BLUE, ORANGE), ("Peel", "Shear"), strict=True):
         ax.loglog(r, ours, "o", color=colour, fillstyle="none", label=f"{name}, finite elements")
         if corner.eigenvalues:
             ax.loglog(line, np.abs(theory), color=colour, label=f"{name}, singular terms")

@@ -25,9 +25,11 @@ def write_fields(fields: Fields, folder: Path) -> None:
 
 
 def _frame(fields: Fields, step: int) -> meshio.Mesh:
-    """The solids, then the bondline as a line through its cohesive points, in region -1."""
-    mesh, bond = fields.mesh, fields.bond(step)
-    nodes, points = len(mesh.points), len(bond.position)
+    """Return the solids, then the bondline as a line through its cohesive points, in region -1."""
+    mesh = fields.mesh
+    bond = fields.bond(step)
+    nodes = len(mesh.points)
+    points = len(bond.position)
 
     def joined(on_solids: Floats | None, on_bond: Floats | None, width: int) -> np.ndarray:
         values = np.zeros((nodes + points, width), np.float32)
@@ -42,15 +44,19 @@ def _frame(fields: Fields, step: int) -> meshio.Mesh:
     if not points:
         del cells[-1], regions[-1]
     cell_data: dict[str, list[np.ndarray]] = {"region": [region.astype(np.int32) for region in regions]}
-    for name, values, wanted in zip(
-        ("cell_damage", "plastic_strain"), fields.cell_states(step), (fields.has_bands, fields.yields), strict=True
-    ):
-        if wanted:
-            cell_data[name] = np.split(np.r_[values, np.zeros(len(line))].astype(np.float32), mesh.first_cells[1:])[
-                : len(cells)
-            ]
+    damage, plastic_strain = fields.cell_states(step)
+
+    def by_block(on_solids: Floats) -> list[np.ndarray]:
+        values = np.r_[on_solids, np.zeros(len(line))].astype(np.float32)
+        return np.split(values, mesh.first_cells[1:])[: len(cells)]
+
+    if fields.has_bands:
+        cell_data["cell_damage"] = by_block(damage)
+    if fields.yields:
+        cell_data["plastic_strain"] = by_block(plastic_strain)
     if not nodes:  # cohesive elements alone
-        cells, cell_data = cells[1:], {name: values[1:] for name, values in cell_data.items()}
+        cells = cells[1:]
+        cell_data = {name: values[1:] for name, values in cell_data.items()}
     return meshio.Mesh(
         np.pad(np.r_[mesh.points, bond.position], ((0, 0), (0, 1))),
         [(kind, connectivity.astype(np.int32)) for kind, connectivity in cells],

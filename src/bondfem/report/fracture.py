@@ -85,8 +85,8 @@ def _failure_figure(result: Fracture) -> Figure:
     curve.plot(growth.critical_displacement[longer], growth.critical_load[longer], "o", color=BLUE, ms=4)
     mixes = np.linspace(*envelope.measured, 201)
     toughness.plot(mixes, envelope(mixes), color=GREY)
-    if rows := envelope.bond.toughness_curve:
-        toughness.plot(*np.transpose(rows), "s", color=GREY, label="Measured")
+    if envelope.bond.toughness_curve:
+        toughness.plot(*np.transpose(envelope.bond.toughness_curve), "s", color=GREY, label="Measured")
     toughness.plot(result.critical_mix, result.toughness, "o", color=ORANGE, label="This tip")
     style(toughness, "Mode mix G_II / G", "Toughness (N/mm)")
     toughness.set(xlim=(-0.03, 1.03), ylim=(0, 1.1 * envelope(mixes).max()))
@@ -95,8 +95,10 @@ def _failure_figure(result: Fracture) -> Figure:
 
 
 def _ring_figure(result: Fracture) -> Figure:
-    picture, tip = new_figure(2.8), result.tips[result.critical_tip]
-    ax, numbers = picture.subplots(), np.arange(1, len(tip.J_by_ring) + 1)
+    picture = new_figure(2.8)
+    tip = result.tips[result.critical_tip]
+    ax = picture.subplots()
+    numbers = np.arange(1, len(tip.J_by_ring) + 1)
     ax.plot(numbers[1:], tip.J_by_ring[1:], "o-", color=BLUE, label="J")
     ax.plot(1, tip.J_by_ring[0], "o", color=BLUE, fillstyle="none", label="First ring, not used")
     ax.axhline(tip.G, color=ORANGE, ls="--", label="G, from J" if result._by_j else "G by VCCT")

@@ -18,7 +18,8 @@ def tip_figure(model: Model, solution: Solution, at: Pair, reach: float) -> Figu
     """`reach` is the half-width of the closest view."""
     figure = new_figure(5.8)
     axes = figure.subplot_mosaic("ww;nc", height_ratios=[2, 3])
-    points, moved = solution.mesh.points, solution.displacement
+    points = solution.mesh.points
+    moved = solution.displacement
     magnify, stretch, scale_text = scales(points, float(np.abs(moved).max()))
     _draw(axes["w"], model, solution, points + magnify * moved, 0)
     axes["w"].plot(*(at + magnify * moved[solution.mesh.nearest(at)]), "o", color=ORANGE, fillstyle="none", ms=12)
@@ -34,9 +35,8 @@ def tip_figure(model: Model, solution: Solution, at: Pair, reach: float) -> Figu
 
 
 def _draw(ax: Axes, model: Model, solution: Solution, points: Floats, line_width: float) -> None:
-    colours = np.where(
-        [solid.adhesive for solid in model.materials], ADHESIVE, np.resize(np.array(_PLIES), len(solution.stiffness))
-    )
+    ply_colours = np.resize(np.array(_PLIES), len(solution.stiffness))
+    colours = np.where([solid.adhesive for solid in model.materials], ADHESIVE, ply_colours)
     for block in solution.mesh.blocks:
         cells = points[block.corners]
         ax.add_collection(
@@ -44,7 +44,8 @@ def _draw(ax: Axes, model: Model, solution: Solution, points: Floats, line_width
                 list(cells), facecolors=colours[block.region], edgecolors=GREY, lw=line_width, aa=line_width > 0
             )
         )
-    sides, bonding = solution.sides, solution.bonding
+    sides = solution.sides
+    bonding = solution.bonding
     free = sides.mate < 0
     if bonding is not None and bonding.bonded.any():
         springs = np.isin(sides.nodes, bonding.nodes[bonding.bonded]).all(axis=1)

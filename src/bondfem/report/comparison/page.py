@@ -17,7 +17,9 @@ from bondfem.studies.compare.methods import Method
 from bondfem.studies.compare.study import Comparison
 
 Line = Callable[[Method], tuple[Floats, Floats] | None]
-_FINITE, _CLOSED = ("black", GREY, "#b4b9c2"), (BLUE, ORANGE, GREEN, "#8e44ad", "#c0392b", "#b8960c")
+_FINITE = ("black", GREY, "#b4b9c2")
+_CLOSED = (BLUE, ORANGE, GREEN, "#8e44ad", "#c0392b", "#b8960c")
+_WORTH_PLOTTING = 0.02  # of the highest stress: a component that stays below it gets no plot
 
 
 def comparison_page(result: Comparison) -> str:
@@ -44,7 +46,7 @@ def closed_form_page(result: ClosedForm) -> str:
 
 
 def draw_methods(ax: Axes, result: Comparison | ClosedForm) -> None:
-    """G against crack length."""
+    """Draw G against crack length."""
     _draw(ax, result.methods if isinstance(result, Comparison) else [_as_method(result)], _along_crack("G"))
     style(ax, "Crack length (mm)", f"G at {figure(result.load)} N (N/mm)")
     ax.legend(frameon=False)
@@ -55,26 +57,38 @@ def _as_method(result: ClosedForm) -> Method:
 
 
 def _pictures(methods: list[Method], load: float) -> dict[str, Figure]:
-    pictures, stressed = {}, [method for method in methods if method.stresses]
-    peaks = {
-        key: np.nan_to_num([np.abs(getattr(m.stresses, key)).max() for m in stressed]) for key in ("peel", "shear")
-    }
-    highest = max(values.max(initial=0) for values in peaks.values())
-    shown = [key for key, values in peaks.items() if values.max(initial=0) > 0.02 * highest]
-    if shown:
-        lines = {f"{key.capitalize()} (MPa)": _along_bond(key) for key in shown}
-        pictures["stresses"] = picture = _figure(methods, "x (mm)", lines, 1 + 2.4 * len(shown), stacked=True)
-        # A solid layer's stresses have no bound at a crack's tip, and would flatten the rest.
-        bounded = [m.max_peel is not None or m.max_shear is not None or not m.dofs for m in stressed]
-        for ax, key in zip(picture.axes, shown, strict=True):
-            if any(bounded) and (top := 1.25 * peaks[key][bounded].max()) > 0:
-                ax.set_ylim(max(ax.get_ylim()[0], -top), min(ax.get_ylim()[1], top))
+    pictures = {}
+    stresses = _stress_figure(methods)
+    if stresses is not None:
+        pictures["stresses"] = stresses
     if any(method.growth and len(method.growth.crack) > 1 for method in methods):
         lines = {f"G at {figure(load)} N (N/mm)": _along_crack("G"), "Mode mix G_II / G": _along_crack("mode_mix")}
-        pictures["growth"] = picture = _figure(methods, "Crack length (mm)", lines, 4.2)
+        picture = _figure(methods, "Crack length (mm)", lines, 4.2)
         picture.axes[0].set_yscale("log")
         picture.axes[1].set_ylim(-0.03, 1.03)
+        pictures["growth"] = picture
     return pictures
+
+
+def _stress_figure(methods: list[Method]) -> Figure | None:
+    stressed = [method for method in methods if method.stresses]
+    peaks = {}
+    for key in ("peel", "shear"):
+        peaks[key] = np.nan_to_num([np.abs(getattr(method.stresses, key)).max() for method in stressed])
+    highest = max(values.max(initial=0) for values in peaks.values())
+    shown = [key for key, values in peaks.items() if values.max(initial=0) > _WORTH_PLOTTING * highest]
+    if not shown:
+        return None
+    lines = {f"{key.capitalize()} (MPa)": _along_bond(key) for key in shown}
+    picture = _figure(methods, "x (mm)", lines, 1 + 2.4 * len(shown), stacked=True)
+    # A solid layer's stresses have no bound at a crack's tip, and would flatten the rest.
+    bounded = [m.max_peel is not None or m.max_shear is not None or not m.dofs for m in stressed]
+    for ax, key in zip(picture.axes, shown, strict=True):
+        limit = 1.25 * peaks[key][bounded].max() if any(bounded) else 0
+        if limit > 0:
+            bottom, top = ax.get_ylim()
+            ax.set_ylim(max(bottom, -limit), min(top, limit))
+    return picture
 
 
 def _along_bond(key: str) -> Line:
@@ -86,7 +100,10 @@ def _along_crack(key: str) -> Line:
 
 
 def _lever(method: Method) -> tuple[Floats, Floats] | None:
-    return (method.edge_moments[0], method.edge_moments[1] / method.edge_moments[0]) if method.edge_moments else None
+    if not method.edge_moments:
+        return None
+    loads, moments = method.edge_moments
+    return loads, moments / loads
 
 
 def _figure(
@@ -98,7 +115,8 @@ def _figure(
     for ax, (label, line) in zip(picture.subplots(*shape, sharex=True, squeeze=False).flat, lines.items(), strict=True):
         _draw(ax, methods, line)
         style(ax, x_label if ax.get_subplotspec().is_last_row() else "", label)
-        legend |= dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
+        handles, labels = ax.get_legend_handles_labels()
+        legend.update(zip(labels, handles, strict=True))
     picture.legend(legend.values(), legend, loc="outside upper center", ncols=4, frameon=False, fontsize=9)
     return picture
 
@@ -107,7 +125,8 @@ def _draw(ax: Axes, methods: list[Method], line: Line) -> None:
     """Finite elements are solid and grey, and closed forms dashed and coloured. Each keeps its look in every plot."""
     for finite, colours, dashes in ((True, _FINITE, "-"), (False, _CLOSED, "--")):
         for index, method in enumerate(m for m in methods if bool(m.dofs) == finite):
-            if (found := line(method)) and np.isfinite(found[1]).any():
+            found = line(method)
+            if found and np.isfinite(found[1]).any():
                 look: dict[str, Any] = {"color": colours[index % len(colours)], "lw": 2 if finite else 1.4}
                 ax.plot(*found, dashes if len(methods) > 1 else "-", label=method.name, **look)
 
@@ -115,7 +134,8 @@ def _draw(ax: Axes, methods: list[Method], line: Line) -> None:
 def _failure_figure(result: Comparison) -> Figure:
     known = [method for method in result.methods if method.failure_load][::-1]
     picture = new_figure(0.9 + 0.3 * len(known))
-    ax, colours = picture.subplots(), [GREY if method.dofs else BLUE for method in known]
+    ax = picture.subplots()
+    colours = [GREY if method.dofs else BLUE for method in known]
     bars = ax.barh([m.name for m in known], [m.failure_load or 0 for m in known], color=colours, zorder=3)
     ax.bar_label(bars, [figure(method.failure_load) for method in known], padding=3)
     style(ax, "Failure load (N)", "")

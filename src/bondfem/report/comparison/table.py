@@ -19,7 +19,7 @@ _HEADINGS = {
 
 
 def comparison_rows(result: Comparison) -> list[list[str]]:
-    """The heading, then each method's figures with their differences. A star marks a reference."""
+    """Return the heading, then each method's figures with their differences. A star marks a reference."""
     shown = [key for key in FIGURES if any(getattr(method, key) is not None for method in result.methods)]
 
     def cell(method: Method, key: str) -> str:
@@ -30,14 +30,15 @@ def comparison_rows(result: Comparison) -> list[list[str]]:
         text = figure(beside(value, scale or 0))
         if key in method.differences:
             return f"{text} ({100 * method.differences[key]:+.1f} %)"
-        return text + " *" * (result.references.get(key) == method.name)
+        is_reference = result.references.get(key) == method.name
+        return f"{text} *" if is_reference else text
 
     rows = [[method.name, *(cell(method, key) for key in shown)] for method in result.methods]
     return [["Method", *(_HEADINGS[key] for key in shown)], *rows]
 
 
 def cautions(result: Comparison) -> list[tuple[str, str]]:
-    """Each note once, after the methods that it is about."""
+    """Return each note once, after the methods that it is about."""
     about: dict[str, list[str]] = {}
     for method in result.methods:
         for note in method.notes:

@@ -14,16 +14,20 @@ from bondfem.report.joint_picture import DAMAGE_COLOURS
 from bondfem.report.plots import moments
 from bondfem.report.style import ADHEREND, ADHESIVE, new_figure
 
+_LEAST_STRAIN = 1e-6  # keeps the logarithmic colour scale above zero
+_STRAIN_RANGE = 1000  # the ratio of that scale's ends
+
 
 def crack_path_figure(result: Debonding) -> Figure:
     """The view takes in the damaged bond with its adhesive, and any plies that have cracked."""
-    fields, shown = result._fields, moments(result)
+    fields = result._fields
+    shown = moments(result)
     shown = list((dict(shown) | {fields.steps[-1]: "At the end"}).items())
     figure, axes = _stack(len(shown))
     xs, ys = _damaged_part(fields).T
-    margins = 0.03 * np.ptp(xs), 0.35 * np.ptp(ys) or 0.1 * np.ptp(fields.mesh.points[:, 1])
-    if not margins[0]:  # an upright bond
-        margins = 0.1 * np.ptp(fields.mesh.points[:, 0]), margins[1]
+    # An upright or a level bond has no extent one way, and takes that margin from the whole joint.
+    x_margin = 0.03 * np.ptp(xs) or 0.1 * np.ptp(fields.mesh.points[:, 0])
+    y_margin = 0.35 * np.ptp(ys) or 0.1 * np.ptp(fields.mesh.points[:, 1])
     for ax, (step, caption) in zip(axes, shown, strict=True):
         _background(ax, fields, caption)
         damage = fields.cell_states(step)[0]
@@ -33,21 +37,26 @@ def crack_path_figure(result: Debonding) -> Figure:
             at = np.flatnonzero(bond.joined & (bond.damage > 0))
             segments = list(np.stack([bond.position[at], bond.position[at + 1]], axis=1))
             ax.add_collection(LineCollection(segments, colors=_damage_colours(bond.damage[at]), linewidths=3))
-        ax.set(xlim=(xs.min() - margins[0], xs.max() + margins[0]), ylim=(ys.min() - margins[1], ys.max() + margins[1]))
+        ax.set(xlim=(xs.min() - x_margin, xs.max() + x_margin), ylim=(ys.min() - y_margin, ys.max() + y_margin))
     figure.colorbar(DAMAGE_COLOURS, ax=axes, label="Damage (black: cracked)", aspect=30, pad=0.01)
     return figure
 
 
 def plastic_figure(result: Debonding) -> Figure:
-    fields, shown = result._fields, moments(result)
+    fields = result._fields
+    shown = moments(result)
     strains = [fields.cell_states(step)[1] for step, _ in shown]
-    highest = max(float(np.max(strains)), 1e-6)
-    colours = ScalarMappable(LogNorm(highest / 1000, highest), "plasma_r")
+    highest = max(float(np.max(strains)), _LEAST_STRAIN)
+    colours = ScalarMappable(LogNorm(highest / _STRAIN_RANGE, highest), "plasma_r")
     figure, axes = _stack(len(shown))
-    points, yielded = fields.mesh.points, fields.mesh.centres[np.max(strains, axis=0) > 0, 0]
+    points = fields.mesh.points
+    yielded = fields.mesh.centres[np.max(strains, axis=0) > 0, 0]
     bond = fields.bond(fields.steps[-1])
-    xs = np.r_[bond.position[~bond.precracked, 0] if not bond.precracked.all() else points[:, 0], yielded]
-    ys = points[:, 1].min() - 0.05 * np.ptp(points[:, 1]), points[:, 1].max() + 0.05 * np.ptp(points[:, 1])
+    bonded = points[:, 0] if bond.precracked.all() else bond.position[~bond.precracked, 0]
+    xs = np.r_[bonded, yielded]
+    heights = points[:, 1]
+    y_margin = 0.05 * np.ptp(heights)
+    ys = heights.min() - y_margin, heights.max() + y_margin
     span: Pair = xs.min() - 0.1 * np.ptp(xs), xs.max() + 0.1 * np.ptp(xs)
     for ax, (_, caption), strain in zip(axes, shown, strains, strict=True):
         _background(ax, fields, caption)
@@ -58,7 +67,7 @@ def plastic_figure(result: Debonding) -> Figure:
 
 
 def _damaged_part(fields: Fields) -> Floats:
-    """Points that span it. With no damage, they span the whole bond."""
+    """Return points that span the damage. With no damage, they span the whole bond."""
     mesh = fields.mesh
     bond = fields.bond(fields.steps[-1])
     damaged = bond.position[bond.damage > 0] if (bond.damage > 0).sum() > 1 else bond.position
