@@ -118,6 +118,28 @@ def test_a_crack_in_a_meshed_enf_stops_short_of_the_load(tmp_path):
     assert growth.G_II[[0, 2, 5]] == pytest.approx(specimen.growth.G_II, rel=0.01)
 
 
+@pytest.mark.parametrize("geometry", ["linear", "nonlinear"])
+def test_the_faces_of_a_meshed_enf_find_their_contact_on_any_cells(geometry, tmp_path):
+    file = layers(tmp_path / "enf.msh", np.linspace(0, 100, 101), np.linspace(-3, 3, 7))
+    rollers = [{"at": [0, -3]}, {"at": [100, -3], "fix": "y"}]
+    tables = DCB_TABLES | {"support": rollers, "load": [{"at": [50, 3], "direction": "-y"}]}
+    options = {"kind": "fracture", "geometry": geometry, "crack_lengths": []}
+    enf = bf.Case(
+        specimen=bf.ENF(span=100, crack=30, width=20),
+        adherend=bf.Adherend(thickness=3, **METAL),
+        bond=DCB.bond,
+        analysis=bf.Analysis(**options),
+    )
+    assert solve(file, 20, **tables, analysis=options).critical_load == pytest.approx(run(enf).critical_load, rel=0.01)
+
+
+def test_a_focused_mesh_read_back_gives_its_own_crack_and_no_other(tmp_path):
+    case = DCB.replace(analysis=bf.Analysis(kind="fracture", crack_lengths=[]))
+    result = solve(written(case, tmp_path / "dcb.msh"), 20, **DCB_TABLES, analysis={"kind": "fracture"})
+    assert result.growth.crack == pytest.approx([30])
+    assert result.critical_load == pytest.approx(run(case).critical_load, rel=3e-3)
+
+
 def test_both_tips_of_a_pressed_crack_grow_and_keep_its_pressure(tmp_path):
     lines = np.r_[np.arange(0, 2.6, 0.125), np.geomspace(2.9, 60, 9)]
     rows = np.r_[0, np.geomspace(0.125, 60, 12)]

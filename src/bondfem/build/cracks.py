@@ -34,12 +34,13 @@ class _Growth:
     ligament: float
 
     def shifts(self, length: float) -> list[int]:
-        """For each tip, the segments to move it by. It keeps one behind it, and one ahead."""
+        """For each tip, the segments to move it by. It keeps one behind it, and stops short of the ligament's end."""
         advance = (length - self.length) * self.count / len(self.tips.paths)
         shifts = []
         for path in self.tips.paths:
             nearest = int(np.abs(path.distances - advance).argmin())
-            shifts.append(min(max(nearest, min(path.tip, 1)), len(path.segments) - 1) - path.tip)
+            furthest = int(np.searchsorted(path.distances, self.ligament * (1 - _SNAPPED))) - 1
+            shifts.append(min(max(nearest, min(path.tip, 1)), furthest) - path.tip)
         return shifts
 
     def grown(self, shifts: list[int]) -> float:
@@ -121,6 +122,8 @@ def _crack_count(model: Model) -> int:
 
 def _growth(tips: MovableTips, length: float, count: int) -> _Growth | None:
     """None unless every tip has a way to go."""
+    if tips.singular:
+        return None
     for path in tips.paths:
         if len(path.segments) - path.tip < (2 if path.on_bond else _LEAST_STRAIGHT):
             return None
@@ -149,7 +152,7 @@ def _other_lengths(growth: _Growth | None, chosen: tuple[float, ...] | None) -> 
         if chosen:
             raise InputError(
                 "analysis.crack_lengths: a crack can grow only along an [[interface]], or along sides of cells that "
-                "go straight on from its tip; add the interface, or remove the key"
+                "go straight on from its tip, and not from quarter points; add the interface, or remove the key"
             )
         return (), []
     shortest, longest = growth.span
@@ -161,12 +164,13 @@ def _other_lengths(growth: _Growth | None, chosen: tuple[float, ...] | None) -> 
             )
     wanted = automatic_crack_lengths(growth.length, longest - growth.length) if chosen is None else chosen
     lengths = tuple(dict.fromkeys(growth.snapped(length) for length in wanted if any(growth.shifts(length))))
-    moved = [length for length in chosen or () if abs(growth.snapped(length) / length - 1) > _SNAPPED]
-    if not moved:
+    shifts = {length: abs(growth.snapped(length) / length - 1) for length in chosen or ()}
+    if max(shifts.values(), default=0) <= _SNAPPED:
         return lengths, []
+    most = max(shifts, key=shifts.__getitem__)
     text = (
-        f"A crack ends at a node, so the length {moved[0]:g} mm is taken as {growth.snapped(moved[0]):.6g}. "
-        "growth.csv has the lengths that were solved."
+        f"A crack ends at a node, so the length {most:g} mm is taken as {growth.snapped(most):.6g}, the largest "
+        "shift. growth.csv has the lengths that were solved."
     )
     return lengths, [Notice("snapped_to_mesh", text)]
 

@@ -19,6 +19,7 @@ from bondfem.fem.model import Model
 
 _STRAIGHT = 0.5  # degrees: with no bond to follow, a crack only goes straight on
 _CURVED = 45.0  # degrees: a bond that turns more between two elements has a corner, where G is not that of a crack
+_QUARTER = 0.01  # of a side: a middle node this near its quarter point was put there to make the strain singular
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,15 @@ class MovableTips:
         self._sides = None if model.springs else Sides.of(model.mesh)
         nodes = [model.mesh.nearest(tip) for tip in tips]
         self.paths = [self._path(complex(*model.mesh.points[node]), bond_sides, most) for node in nodes]
+
+    @property
+    def singular(self) -> bool:
+        """Whether the mesh came with quarter points, which suit only the tips that it was made for."""
+        if self._sides is None or self.model.mesh.order == 1:
+            return False
+        start, end, middle = (self.model.mesh.points[self._sides.nodes] @ [1, 1j]).T
+        at_tip = np.isin(start, [path.positions[path.tip] for path in self.paths])
+        return bool(np.isclose(((middle - start) / (end - start))[at_tip], 0.25, atol=_QUARTER).any())
 
     def moved(self, shifts: Sequence[int]) -> tuple[Model, list[Pair]]:
         """The model with each tip so many segments further along its path, and the new tips."""

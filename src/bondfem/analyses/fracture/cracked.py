@@ -63,6 +63,7 @@ class Cracked:
         self.cracks = problem.cracks
         self.solver = ElasticSolver(problem.model, poll_interrupt)
         self.by_j = False
+        self.spread = 0.0  # of J between its rings, where G is taken from it
         self.warnings: list[Notice] = []
         if not self.cracks.suits_vcct:
             self._choose_method()
@@ -143,7 +144,8 @@ class Cracked:
         state = self.solver.solve(given_control(self.problem) or Control("load", self.problem.model.width))
         fields = self.focused(state)
         fine = Solution.of(fields.assembly, fields.state(1))
-        integrals = np.array([j_integral(fine, at).J for at in self.cracks.tips])
+        found = [j_integral(fine, at) for at in self.cracks.tips]
+        integrals = np.array([integral.J for integral in found])
         largest = np.abs(integrals).max()
         try:
             regular = Solution.of(self.solver.assembly, state)
@@ -154,6 +156,7 @@ class Cracked:
         except InputError:
             reason = "No side of a cell continues the crack"
         self.by_j = True
+        self.spread = found[int(integrals.argmax())].spread or 0.0
         if self._focused:
             self.solver = self._focused[1]
         text = f"{reason}, so G is taken from J. For VCCT, mesh each tip in small, equal cells."

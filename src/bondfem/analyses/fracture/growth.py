@@ -16,6 +16,7 @@ from bondfem.interrupts import INTERRUPTED, STALLED, poll_interrupt
 from bondfem.notices import Notice, StopReason
 
 _LOADS = 6  # solved on the way up a curve that is not straight
+_UNRELIABLE = 0.05  # a spread of J's rings at which G is out by more than the growth curve's own error
 _BETWEEN = 8  # points of the curve from one crack length to the next
 
 
@@ -79,6 +80,7 @@ def grown(cracked: Cracked, loaded: Loaded, given: Stage, on_step: Callable[[Pro
     stages = [given]
     count = len(cracks.other_lengths) + 1
     unfocused = []
+    scattered = []
 
     def stopped(reason: StopReason, how: str) -> Grown:
         message = f"{how} after {len(stages)} of {count} crack lengths. The figures for the given crack are whole."
@@ -101,12 +103,20 @@ def grown(cracked: Cracked, loaded: Loaded, given: Stage, on_step: Callable[[Pro
             text = f"G against crack length ends before {length:g} mm, where {reason}."
             warnings.append(Notice("growth_incomplete", text))
             break
+        if other.spread > _UNRELIABLE:
+            scattered.append(f"{length:g}")
         stages.append(Stage.of(other, at_load, critical, rest))
         if other.unfocused and not cracked.unfocused:
             unfocused.append(f"{length:g}")
     if unfocused:
         text = f"At a crack of {', '.join(unfocused)} mm the tips cannot be focused, so G may be some per cent too low."
         warnings.append(Notice("tips_not_focused", text))
+    if scattered:
+        text = (
+            f"At a crack of {', '.join(scattered)} mm J varies by over {_UNRELIABLE:.0%} between its rings, so G is "
+            "not reliable there. Refine the mesh along the crack's way."
+        )
+        warnings.append(Notice("contour_spread", text, subject="growth"))
     return Grown(stages, warnings=warnings)
 
 

@@ -23,11 +23,13 @@ class Neighbours:
 
     @classmethod
     def of(cls, cracked: Cracked, loaded: Loaded) -> "Neighbours | None":
-        """None unless each tip lies between equal elements, with a crack behind it."""
+        """None unless each tip lies between equal elements, with a crack behind it and no quarter points."""
         if cracked.by_j:
             return None
         model = cracked.problem.model
         tips = MovableTips(model, cracked.cracks.tips, most=2)
+        if tips.singular:
+            return None
         if any(path.tip < 2 or len(path.segments) < 4 for path in tips.paths):
             return None
         behind, _, ahead = np.transpose([path.distances[1:4] for path in tips.paths])

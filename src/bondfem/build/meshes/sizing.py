@@ -20,6 +20,7 @@ from bondfem.fem.sections import adherends_and_adhesive, sections_beside
 from bondfem.fem.shapes import basis
 
 _FINE_ENOUGH = 2  # a script's own elements may be this many times the automatic size, so that a sound mesh is kept
+_FINE_ENOUGH_FOR_J = 1.4  # less for fracture, where two rings of cells round a tip must fit in an adherend
 _GROWTH = 0.4  # of the size per unit distance from an interface, which keeps unstructured cells well shaped
 _AT_ENDS = 1.5  # times the size wanted at an edge's end: any finer would spread a tip's size over the whole edge
 _FRACTURE = 0.5  # of an adherend's thickness: the size along the way of a crack, where a focused web must fit
@@ -99,7 +100,8 @@ def _size_field(case: Case, layout: Layout) -> SizeField | None:
     lengths = [face_lengths(cut.mesh, demand.faces) for demand in demands]
     count = sum(float(own.sum()) / demand.size for own, demand in zip(lengths, demands, strict=True))
     relaxed = max(count / _MOST_ELEMENTS, 1)
-    if all(own.max() <= _FINE_ENOUGH * relaxed * demand.size for own, demand in zip(lengths, demands, strict=True)):
+    enough = _FINE_ENOUGH if case.analysis.kind == "debonding" else _FINE_ENOUGH_FOR_J
+    if all(own.max() <= enough * relaxed * demand.size for own, demand in zip(lengths, demands, strict=True)):
         return None
 
     points = cut.mesh.points @ [1, 1j]

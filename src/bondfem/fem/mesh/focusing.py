@@ -49,21 +49,28 @@ class Focused:
 
 def focus_to_fit(mesh: Mesh, centres: Sequence[int], web: Web, kept: Ints) -> Focused | None:
     """Return the mesh with the deepest webs that keep its shape and the nodes `kept`."""
-    measures = region_measures(mesh)
+    measures = _shape_measures(mesh)
     for depth in range(web.depth, 0, -1):
         try:
             focused = focus(mesh, centres, replace(web, depth=depth))
         except ValueError:  # a patch has no rim
             continue
         keeps_nodes = (focused.new_numbers(len(mesh.points))[kept] >= 0).all()
-        if keeps_nodes and np.allclose(region_measures(focused.mesh), measures, rtol=_SAME_MEASURE, atol=0):
+        if keeps_nodes and np.allclose(_shape_measures(focused.mesh), measures, rtol=_SAME_MEASURE, atol=0):
             return focused
     return None
 
 
-def region_measures(mesh: Mesh) -> Floats:
-    """Return each region's area and perimeter, on the cells' corners. A fold or a hole changes them."""
+def _shape_measures(mesh: Mesh) -> Floats:
+    """Return the regions' measures, and the cracks' length: their faces no longer match if a web passes a mouth."""
     sides = Sides.of(mesh)
+    start, end = (mesh.points[sides.nodes[sides.twin >= 0, :2]] @ [1, 1j]).T
+    return np.r_[region_measures(mesh, sides).ravel(), np.abs(end - start).sum()]
+
+
+def region_measures(mesh: Mesh, sides: Sides | None = None) -> Floats:
+    """Return each region's area and perimeter, on the cells' corners. A fold or a hole changes them."""
+    sides = sides or Sides.of(mesh)
     from_centre = mesh.points[sides.nodes[:, :2]] - mesh.centres[sides.cell, None]
     start, end = (from_centre @ [1, 1j]).T
     regions = mesh.regions[sides.cell]

@@ -24,10 +24,14 @@ def split(mesh: Mesh, sides: Sides, cut: Flags) -> Mesh:
     linking = np.flatnonzero(uncut & on_cut[sides.nodes].any(axis=1))
     here = places[linking].ravel()
     there = reversed_sides(places[sides.mate[linking]]).ravel()
+    # A collapsed cell has one node in several places, which stay together too.
+    moved = np.flatnonzero(on_cut[node])
+    cell = np.searchsorted(first_place, moved, "right") - 1
+    _, first, same = np.unique(cell * len(mesh.points) + node[moved], return_index=True, return_inverse=True)
+    here, there = np.r_[here, moved, moved[first][same]], np.r_[there, moved[first][same], moved]
     group = _lowest_linked(len(node), here, there)
 
     # The first group of each node keeps its number, and the others get copies of it.
-    moved = np.flatnonzero(on_cut[node])
     groups, member = np.unique(group[moved], return_inverse=True)
     numbers = node[groups]
     _, first_groups = np.unique(numbers, return_index=True)

@@ -63,10 +63,11 @@ class Continuation:
             self.path.count_from_rest()
         for step in loading.steps:
             leg = self._leg(step, longest_step, final_area)
+            start = self.path.steps[-1].displacement
             if self._steps.left(leg):
-                self._steps.set_out(self._paced(leg, loading))
+                self._steps.set_out(self._paced(leg, loading, start))
             while self._steps.left(leg):
-                self._advance(self._paced(leg, loading))
+                self._advance(self._paced(leg, loading, start))
                 yield
                 if self._separated():
                     self._break_last_ligament(leg)
@@ -87,14 +88,17 @@ class Continuation:
         target = np.inf if step.displacement is None else self.path.origin + step.displacement
         return Leg(target, float(np.sign(target - now.displacement)), longest_step, final_area)
 
-    def _paced(self, leg: Leg, loading: Loading) -> Leg:
-        """The way to a load has no known length, so its steps follow from the stiffness and the way so far."""
+    def _paced(self, leg: Leg, loading: Loading, start: float) -> Leg:
+        """The way to a load has no known length, so its steps follow from the stiffness and the way so far.
+
+        `start` is the displacement at which the leg began. Without it, steps towards zero load would shrink for ever.
+        """
         if leg.load is None:
             return leg
         reach = 1e-6 * float(np.ptp(self._newton.assembly.model.mesh.points))
         if self.initial_stiffness:
             reach = travel(loading.loads) / self.initial_stiffness
-        reach = max(reach, abs(self.path.steps[-1].displacement))
+        reach = max(reach, abs(start), abs(self.path.steps[-1].displacement))
         return replace(leg, longest_step=min(leg.longest_step, 0.95 * reach / loading.increments))
 
     def _path_from(self, start: State, thermal_work: float = 0.0) -> Path:

@@ -10,7 +10,10 @@ from bondfem.fem.solver.assembly import Assembly
 from bondfem.fem.solver.newton import Control, Newton, Stalled
 from bondfem.fem.solver.state import State
 
-_PATIENCE = 12  # contact may take many iterations to find its extent
+# The edge of contact moves a little at each iteration, while the error stays level. With small rotations a shorter
+# step is the same problem, so only waiting helps.
+_PATIENCE = 300
+_PATIENCE_IF_TURNING = 50
 _SHORTEST_STEP = 1 / 64  # as a share of the way; halving stops here, and the solution has stalled
 _STEP_GROWTH = 1.5  # after a step that converged; less than doubling, which would return to a size that just failed
 
@@ -31,6 +34,8 @@ class ElasticSolver:
 
     def solve(self, control: Control, guess: Floats | None = None) -> State:
         """Return the equilibrium state, or raise Stalled. `guess` is a displacement (nodes, 2) near the solution."""
+        if not (control.value or self._preload):  # no force is left to judge a residual by
+            return self._newton.rest
         if guess is not None:
             x = self.assembly.zeros()
             x[self.assembly.unknown] = guess.ravel()
@@ -72,6 +77,7 @@ class ElasticSolver:
 
     def _step(self, control: Control, x: Floats) -> State | None:
         least = max(self._preload, abs(control.value) if control.kind == "load" else 0.0)
-        state = self._newton.solve(self._newton.rest, x, control, least, _PATIENCE)
+        patience = _PATIENCE_IF_TURNING if self.assembly.model.large_rotations else _PATIENCE
+        state = self._newton.solve(self._newton.rest, x, control, least, patience)
         self._last = state or self._last
         return state

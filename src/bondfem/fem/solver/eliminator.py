@@ -2,7 +2,8 @@
 
 Every front keeps its factors and its update matrix, so an iteration works only on the fronts above the elements that
 are changing. While those elements are few, as in a process zone, they are hoisted: they and their unknowns move to the
-top front. The rest of the model then answers through one Schur complement, and an iteration eliminates that front alone.
+top front. The rest of the model then answers through one Schur complement, and an iteration eliminates that
+front alone.
 """
 
 from concurrent.futures import ThreadPoolExecutor

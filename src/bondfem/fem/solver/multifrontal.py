@@ -71,9 +71,9 @@ def list_unknowns(tree: Tree, elements: Elements, fronts: Ints, unknowns: PerFro
                 continue
             for at in range(elements.dof_start[element], elements.dof_start[element + 1]):
                 own = np.int64(elements.dofs[at])
-                leader = tree.leader[own]
-                if tree.on_jumps[element]:
-                    own, leader = size if tree.is_leader[own] else own, -1
+                leader = -1 if tree.on_jumps[element] else tree.leader[own]
+                if tree.on_jumps[element] and tree.is_leader[own]:
+                    own = np.int64(size)
                 for unknown in (own, leader):
                     if unknown >= 0 and seen[unknown] != front:
                         seen[unknown] = front

@@ -240,7 +240,7 @@ class Steps:
         state = self._newton.solve(now, guess, control, self.path.least_load, patience=patience)
         if leg.load is None:
             return state
-        # Where the step found no state, its predictor tells. Beyond zero load, for one, a crack's faces meet.
+        # If the step found no state, its predictor tells. Beyond zero load, for one, a crack's faces meet.
         x = state.x if state else guess
         load = float(x[self._newton.assembly.load_index])
         if leg.sign * (load - leg.load) <= 0:
