@@ -157,6 +157,18 @@ def changed_bond(model, **keys):
         (lambda m: replace(m, load=fem.LinearForm()), "give the Model a load"),
         (lambda m: replace(m, ties=[[0, 2], [2, 4]]), "in two of them"),
         (lambda m: replace(m, constraints=[*m.constraints, m.constraints[0]]), "follows from the others"),
+        (lambda m: replace(m, fixed=m.mesh.points[:, 0] == 60), "not a mask"),
+        (lambda m: replace(m, ties=[m.mesh.points[:, 0] == 60]), "not a mask"),
+        (lambda m: replace(m, ties=fem.dofs_of([5, 6], fem.X)), "for each tie"),
+        (lambda m: replace(m, materials=METAL), "materials: give a list"),
+        (lambda m: replace(m, interfaces=m.interfaces[0]), "interfaces: give a list"),
+        (lambda m: replace(m, interfaces=m.interfaces[0].nodes), "a list of Interface"),
+        (lambda m: replace(m, constraints=m.constraints[0]), "constraints: give a list"),
+        (lambda m: replace(m, measures=[m.load]), "give each form a name"),
+        (lambda m: replace(m, width="10 mm"), "plain numbers"),
+        (lambda m: replace(m, interfaces=[*m.interfaces, fem.Interface(m.interfaces[0].nodes[:9], EPOXY)]), "twice"),
+        (lambda m: changed_bond(m, cracked=np.arange(120)), "true or false"),
+        (lambda m: changed_bond(m, nodes=m.interfaces[0].nodes + 0.5), "whole node numbers"),
         (lambda m: changed_bond(m, cracked=[True]), "for each of its 120 elements"),
         (lambda m: changed_bond(m, nodes=m.interfaces[0].nodes[:, :4]), "give 6 nodes"),
         (lambda m: changed_bond(m, material=replace(EPOXY, toughness=(1e-4, 1))), "too small for the strength"),
@@ -167,6 +179,66 @@ def changed_bond(model, **keys):
 def test_a_faulty_model_is_refused_with_its_mend(change, words):
     with pytest.raises(bf.InputError, match=words):
         fem.solve(change(dcb()), to(1))
+
+
+@pytest.fixture(scope="module")
+def block():
+    return fem.Mesh.from_arrays(*fem.rectangle([0, 1, 2], [0, 1], "quad4"), "quad4")
+
+
+def end_of(mesh):
+    return fem.boundary_edges(mesh, lambda x, y: x == 2)
+
+
+def test_nodes_may_be_a_mask_numbers_or_edges(block):
+    mask = block.points[:, 0] == 2
+    for nodes in (mask, list(mask), np.nonzero(mask), [4, 5], np.array([4, 5], np.uint8)):
+        assert fem.dofs_of(nodes, fem.Y).tolist() == [9, 11]
+        assert fem.nodal_form(nodes, (0, 1)).dofs.tolist() == [9, 11]
+    assert fem.dofs_of(end_of(block)).tolist() == [8, 9, 10, 11]
+    assert fem.dofs_of([]).tolist() == []
+
+
+@pytest.mark.parametrize(
+    ("mistake", "words"),
+    [
+        (lambda m: fem.dofs_of(m.points == 2), "one flag for each node"),
+        (lambda m: fem.dofs_of([-1]), "numbered from 0"),
+        (lambda m: fem.dofs_of([1.5]), "whole node numbers"),
+        (lambda m: fem.dofs_of([(2, 1)]), "mesh.nearest"),
+        (lambda m: fem.dofs_of(m.points[:1]), "mesh.nearest"),
+        (lambda m: fem.dofs_of([1], 2), "fem.X or fem.Y"),
+        (lambda m: fem.dofs_of([1], "y"), "fem.X or fem.Y"),
+        (lambda m: fem.nodal_form((2, 1), (0, 1)), "mesh.nearest"),
+        (lambda m: fem.nodal_form([(2, 1)], (0, 1)), "mesh.nearest"),
+        (lambda m: fem.nodal_form(np.array([(2, 1)]), (0, 1)), "mesh.nearest"),
+        (lambda m: fem.nodal_form(end_of(m), (0, 1)), "mean_displacement"),
+        (lambda m: fem.nodal_form([1], fem.Y), "one finite vector"),
+        (lambda m: fem.nodal_form([1, 2, 3], [(0, 1), (0, 1)]), "one for each node"),
+        (lambda m: fem.mean_displacement(m, end_of(m), fem.Y), "as a vector"),
+        (lambda m: fem.mean_displacement(m, end_of(m), "y"), "as a vector"),
+        (lambda m: fem.mean_displacement(m, end_of(m), (0, 0)), "as a vector"),
+        (lambda m: fem.mean_displacement(m, [4, 5], (0, 1)), "boundary_edges"),
+        (lambda m: fem.mean_displacement(m, end_of(m) + 9, (0, 1)), "of this mesh"),
+        (lambda m: fem.pressure_load(m, m.points[:, 0] == 2), "boundary_edges"),
+        (lambda m: fem.Mesh.from_arrays(m.points, m.blocks[0].nodes + 0.5, "quad4"), "whole numbers"),
+        (lambda m: fem.cut(m, lambda x, y: x == 1 and y > 0), "in place of and"),
+        (lambda m: fem.cut(m, lambda x, y: x - 1), "true or false"),
+        (lambda m: fem.boundary_edges(m, lambda p: p[:, 0] == 2), "lambda x, y"),
+        (lambda m: fem.boundary_edges(m, m.points[:, 0] == 2), "lambda x, y"),
+        (lambda m: fem.rectangle([0, "2 mm"], [0, 1]), "plain numbers"),
+        (lambda m: fem.Solid.isotropic("70 GPa", 0.33), "plain numbers"),
+        (lambda m: fem.Solid.isotropic(70e3, 0.33, hardening=[(0, "200 MPa")]), "plain numbers"),
+        (lambda m: fem.Elastic("140 GPa", 9e3, 9e3, 0.3, 0.3, 0.4, 5e3, 5e3, 3e3), "plain numbers"),
+        (lambda m: replace(EPOXY, strength=("30 MPa", "40 MPa")), "plain numbers"),
+        (lambda m: fem.Springs(("1 GPa/mm", 1e3)), "plain numbers"),
+        (lambda m: fem.Step(displacement="1.5 mm"), "plain numbers"),
+        (lambda m: fem.Step(displacement=[1, 2]), "one finite displacement"),
+    ],
+)
+def test_a_mistaken_argument_is_refused_with_its_mend(block, mistake, words):
+    with pytest.raises(bf.InputError, match=words):
+        mistake(block)
 
 
 def test_a_run_until_failure_of_what_cannot_fail_is_refused():

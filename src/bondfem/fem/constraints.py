@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from bondfem.arrays import Floats, Ints
 from bondfem.errors import InputError
+from bondfem.fem.arguments import node_numbers, vector_rows
 from bondfem.fem.mesh.mesh import Mesh
 from bondfem.fem.shapes import basis
 
@@ -17,9 +18,15 @@ _CANCELLED = 1e-9  # of the largest weight: less is what rounding leaves of weig
 
 
 def dofs_of(nodes: ArrayLike, axis: int | None = None) -> Ints:
-    """The dofs of these nodes along the axis `X` or `Y`, or else both dofs of each node in turn."""
+    """The dofs of these nodes along the axis `X` or `Y`, or else both dofs of each node in turn.
+
+    `nodes` are node numbers, or a mask with a flag for each node of the mesh.
+    """
+    is_axis = isinstance(axis, int | np.integer) and axis in (X, Y)
+    if not (is_axis or axis is None):
+        raise InputError(f"dofs_of: {axis!r} is not an axis; give fem.X or fem.Y, or leave it out for both")
     axes = np.arange(2) if axis is None else axis
-    return (2 * np.asarray(nodes, np.int64).reshape(-1, 1) + axes).ravel()
+    return (2 * node_numbers(nodes, "dofs_of").reshape(-1, 1) + axes).ravel()
 
 
 @dataclass(frozen=True)
@@ -60,11 +67,20 @@ class BoundaryConditions(TypedDict, total=False):
 
 
 def nodal_form(nodes: ArrayLike, vectors: ArrayLike) -> LinearForm:
-    """A vector (x, y) on each of these nodes."""
-    dofs = dofs_of(nodes)
-    weights = np.asarray(vectors, float).ravel()
-    if len(weights) == 2:
-        weights = np.tile(weights, len(dofs) // 2)
+    """A vector (x, y) on each of these nodes, which are node numbers or a mask. One vector serves for them all."""
+    numbers = node_numbers(nodes, "nodal_form")
+    problem = "nodal_form: give one finite vector (x, y), such as (0, 1), or one for each node"
+    rows = vector_rows(vectors, problem)
+    if len(rows) not in (1, numbers.size):
+        raise InputError(problem)
+    if len(rows) < numbers.size and numbers.ndim > 1 and numbers.shape[-1] > 1:
+        # These are positions, or else edges, whose shared nodes would get the vector twice.
+        raise InputError(
+            "nodal_form: give a flat list of nodes; use mesh.nearest((x, y)) for a position, "
+            "and mean_displacement to spread a force over edges"
+        )
+    dofs = dofs_of(numbers)
+    weights = np.broadcast_to(rows, (numbers.size, 2)).ravel()
     return LinearForm(dofs[weights != 0], weights[weights != 0])
 
 
@@ -73,15 +89,34 @@ def mean_displacement(mesh: Mesh, edges: Ints, direction: ArrayLike) -> LinearFo
 
     Held at zero it is a pin or a roller: free to turn, and with no indentation that grows as the mesh is refined.
     """
+    edges = _checked_edges(mesh, edges, "mean_displacement")
     if not len(edges):
         raise InputError("mean_displacement: there are no edges; check the positions that chose them")
+    problem = "mean_displacement: give the direction as a vector, such as (1, 0) for x or (0, 1) for y"
+    vector = vector_rows(direction, problem)
+    if len(vector) != 1 or not vector.any():
+        raise InputError(problem)
     lengths = side_integrals(mesh.points, edges)[0]
-    return nodal_form(edges, np.outer(lengths / lengths.sum(), np.asarray(direction, float)))
+    return nodal_form(edges, np.outer(lengths / lengths.sum(), vector))
 
 
 def pressure_load(mesh: Mesh, edges: Ints) -> LinearForm:
     """The forces of a unit pressure on these edges of the boundary, for a unit width."""
+    edges = _checked_edges(mesh, edges, "pressure_load")
     return nodal_form(edges, side_integrals(mesh.points, edges)[1])
+
+
+def _checked_edges(mesh: Mesh, edges: Ints, where: str) -> Ints:
+    count = mesh.order + 1
+    found = node_numbers(edges, where)
+    if not found.size:
+        return found.reshape(0, count)
+    if found.shape[1:] != (count,) or found.max() >= len(mesh.points):
+        raise InputError(
+            f"{where}: give edges of this mesh, with {count} nodes in each row, as boundary_edges returns them; "
+            "for single nodes use nodal_form"
+        )
+    return found
 
 
 def side_integrals(points: Floats, edges: Ints) -> tuple[Floats, Floats]:

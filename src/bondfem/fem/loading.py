@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bondfem.errors import InputError
+from bondfem.fem.arguments import check_no_text
 
 MAX_INCREMENTS = 10_000
 
@@ -18,8 +19,9 @@ class Step:
     load: float | None = None
 
     def __post_init__(self) -> None:
+        check_no_text("Step", displacement=self.displacement, load=self.load)
         ends = [end for end in (self.displacement, self.load) if end is not None]
-        if len(ends) > 1 or not np.isfinite(ends).all():
+        if len(ends) > 1 or np.ndim(ends) > 1 or not np.isfinite(ends).all():
             raise InputError("Step: give one finite displacement or load, or neither to go on until failure")
 
     @property
@@ -45,6 +47,7 @@ class Loading:
     def __post_init__(self) -> None:
         if not (isinstance(self.steps, Sequence) and all(isinstance(step, Step) for step in self.steps)):
             raise InputError("Loading: steps must be a list of Step, such as [Step(displacement=5)]")
+        check_no_text("Loading", increments=self.increments, final_growth=self.final_growth)
         if not 1 <= self.increments <= MAX_INCREMENTS:
             raise InputError(f"Loading: increments must be from 1 to {MAX_INCREMENTS:,}")
 

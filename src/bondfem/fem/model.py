@@ -1,6 +1,6 @@
 """A finite element model as plain data: a mesh with its materials, interfaces, supports and load."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from bondfem.arrays import Flags, Floats, Ints, Pair
 from bondfem.errors import InputError
+from bondfem.fem.arguments import check_no_text
 from bondfem.fem.constraints import LinearForm
 from bondfem.fem.materials.cohesive import CohesiveLaw
 from bondfem.fem.materials.cohesive_material import CohesiveMaterial
@@ -116,6 +117,16 @@ class Model:
     corotational: Ints | None = None
     crack_pressure: Pair = (0.0, 0.0)  # on every crack face, as part of `load` (for a unit load) and of `dead_load`
     flat: Floats | None = None  # where the nodes of a tapered or slanted strip lay before it was shaped
+
+    def __post_init__(self) -> None:
+        check_no_text("Model", width=self.width, crack_origin=self.crack_origin, crack_pressure=self.crack_pressure)
+        for key in ("materials", "interfaces", "constraints", "ties"):
+            if not isinstance(getattr(self, key), Collection):
+                raise InputError(f"{key}: give a list, even of one: {key}=[...]")
+        if not all(isinstance(interface, Interface) for interface in self.interfaces):
+            raise InputError("interfaces: give a list of Interface, such as [Interface(faces, material)]")
+        if not isinstance(self.measures, Mapping):
+            raise InputError('measures: give each form a name, as in measures={"tip": form}')
 
     @cached_property
     def stiffness(self) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 
 from bondfem.arrays import Ints
 from bondfem.errors import InputError
+from bondfem.fem.arguments import node_numbers
 from bondfem.fem.constraints import LinearForm
 from bondfem.fem.equations import independent, row_of
 from bondfem.fem.loading import Loading
@@ -37,6 +38,7 @@ def validated(model: Model, loading: Loading) -> tuple[Model, list[Notice]]:
     mesh, sides = checked_sides(model.mesh, str, "mesh")
     model = _with_checked_conditions(replace(model, mesh=mesh))
     model = replace(model, interfaces=tuple(_filled(model, sides, interface) for interface in model.interfaces))
+    _check_joined_once(model)
 
     used = mesh.nodes_of(np.ones(len(mesh.regions), bool))
     if not used.all():
@@ -69,6 +71,9 @@ def _with_checked_conditions(model: Model) -> Model:
 
     def dofs(given: Ints, key: str) -> Ints:
         found = np.asarray(given).ravel()
+        if found.dtype == bool and len(found):
+            # It could mark nodes or dofs, and names no axis.
+            raise InputError(f"{key}: give dofs, not a mask; dofs_of(mask) lists those of a mask of nodes")
         whole = found.dtype.kind in "iu" or not len(found)
         if not whole or ((found < 0) | (found >= model.mesh.points.size)).any():
             raise InputError(f"{key}: give dofs from 0 to {model.mesh.points.size - 1}, as dofs_of returns them")
@@ -79,6 +84,8 @@ def _with_checked_conditions(model: Model) -> Model:
             raise InputError(f"{key}: give a LinearForm with a weight for each dof, as mean_displacement returns one")
         return LinearForm(dofs(given.dofs, key), np.asarray(given.weights, float).ravel())
 
+    if any(np.ndim(tie) == 0 for tie in model.ties):
+        raise InputError("ties: give a list of dofs for each tie, even for one: ties=[dofs]")
     ties = tuple(np.unique(dofs(tie, "ties")) for tie in model.ties if np.size(tie))
     if ties and np.bincount(np.concatenate(ties)).max() > 1:
         raise InputError("ties: a dof is in two of them; join those into one")
@@ -113,19 +120,35 @@ def _check_independent(model: Model) -> None:
 def _filled(model: Model, sides: Sides, interface: Interface) -> Interface:
     mesh = model.mesh
     name = interface.name
-    nodes = np.asarray(interface.nodes, np.int64)
+    nodes = node_numbers(interface.nodes, name)
     count = 2 * (mesh.order + 1)
     if nodes.shape[1:] != (count,) or not len(nodes) or not np.isin(nodes, sides.nodes[sides.mate < 0]).all():
         raise InputError(f"{name}: give {count} nodes for each element, on the two faces of a cut, as `cut` does")
-    cracked = np.asarray(interface.cracked, bool) if np.size(interface.cracked) else np.zeros(len(nodes), bool)
-    if cracked.shape != (len(nodes),):
+    flags = np.asarray(interface.cracked) if np.size(interface.cracked) else np.zeros(len(nodes), bool)
+    if flags.shape != (len(nodes),) or not np.isin(flags, (False, True)).all():
         raise InputError(f"{name}: cracked needs true or false for each of its {len(nodes)} elements")
+    cracked = flags.astype(bool)
     if interface.points not in (0, 3, *range(2, 33, 2)):
         raise InputError(f"{name}: points must be 2 or 3 (at the nodes), or an even number up to 32")
     _check_material(interface.material, name)
     interface = replace(interface, nodes=oriented(mesh, nodes), cracked=cracked)
     bonded = interface.nodes[~cracked]
     return resolved(mesh, interface, sections_beside(mesh, sides, model.stiffness, bonded) if len(bonded) else ())
+
+
+def _check_joined_once(model: Model) -> None:
+    """Faces that are joined twice would be twice as strong and tough."""
+    if not model.interfaces:
+        return
+    rows = np.concatenate([interface.nodes for interface in model.interfaces])
+    _, first, counts = np.unique(np.sort(rows, axis=1), axis=0, return_index=True, return_counts=True)
+    if counts.max() > 1:
+        repeated = rows[first[counts.argmax()]]
+        x, y = model.mesh.points[repeated].mean(axis=0)
+        raise InputError(
+            f"interfaces: the faces at ({x:.6g}, {y:.6g}) are joined twice; give each row of faces to one Interface, "
+            "as in faces[chosen] and faces[~chosen]"
+        )
 
 
 def _check_material(material: CohesiveMaterial | Springs, name: str) -> None:

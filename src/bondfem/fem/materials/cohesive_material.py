@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from bondfem.arrays import Floats, Pair
+from bondfem.fem.arguments import check_no_text
 from bondfem.fem.materials.cohesive import CohesiveLaw
 from bondfem.fem.materials.criteria import Criterion, mixed_toughness
 from bondfem.fem.materials.friction import Frictional
 from bondfem.fem.materials.strength_factor import Strengthened
 
 _MODES = ("mode I", "mode II")
+_NUMERIC = ("strength", "toughness", "stiffness", "plateau_end", "exponent", "curve_I", "curve_II", "friction")
 _MIXES = np.linspace(0, 1, 2001)
 _PLATEAU = 0.9  # of the strength: a tabular law's plateau lasts while its traction is above this
 
@@ -36,6 +38,9 @@ class CohesiveMaterial:
     curve_II: tuple[Pair, ...] | None = None
     friction: float | None = None
     initiation: str | None = None
+
+    def __post_init__(self) -> None:
+        check_no_text("CohesiveMaterial", **{key: getattr(self, key) for key in _NUMERIC})
 
     def cohesive_law(self, competing: bool = False) -> tuple[CohesiveLaw, int | None]:
         """The law; and for `competing` crack planes, the column of its state that holds a point's strength factor."""

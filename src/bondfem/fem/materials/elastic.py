@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from bondfem.arrays import Floats, Pair
+from bondfem.fem.arguments import check_no_text
 
 Plane = Literal["strain", "stress"]
 
@@ -28,8 +29,12 @@ class Elastic:
     G13: float
     G23: float
 
+    def __post_init__(self) -> None:
+        check_no_text("Elastic", **vars(self))
+
     @classmethod
     def isotropic(cls, E: float, nu: float) -> "Elastic":
+        check_no_text("Elastic", E=E, nu=nu)
         G = E / (2 * (1 + nu))
         return cls(E, E, E, nu, nu, nu, G, G, G)
 

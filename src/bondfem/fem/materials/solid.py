@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from bondfem.arrays import Floats, Pair
 from bondfem.errors import InputError
+from bondfem.fem.arguments import check_no_text
 from bondfem.fem.materials.anisotropy import in_plane, ply_axes
 from bondfem.fem.materials.elastic import Elastic, Plane
 
@@ -48,6 +49,7 @@ class Solid:
 
         `thermal_strain` is the expansion coefficient times the temperature change.
         """
+        check_no_text(name, E=E, nu=nu, hardening=hardening)
         if not (E > 0 and -1 < nu < 0.5):
             raise InputError(f"{name}: E = {E} and nu = {nu} are impossible; give E > 0 and -1 < nu < 0.5")
         solid = cls.orthotropic(Elastic.isotropic(E, nu), plane, thermal_strain=thermal_strain, name=name)
@@ -76,6 +78,7 @@ class Solid:
 
         `thermal_strain` is one number, or one along each of the ply's three axes.
         """
+        check_no_text(name, ply_angle=ply_angle, angle=angle, thermal_strain=thermal_strain)
         if plane not in ("strain", "stress"):
             raise InputError(f'{name}: the plane {plane!r} is unknown; give "strain" or "stress"')
         if not constants.is_stable():

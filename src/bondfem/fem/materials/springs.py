@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from bondfem.arrays import Floats, Pair
+from bondfem.fem.arguments import check_no_text
 from bondfem.fem.materials.cohesive import DAMAGE
 
 # Contact's stiffness over that of the smallest cell on a crack: the faces barely overlap, and Newton still converges.
@@ -19,6 +20,9 @@ class Springs:
     stiffness: Pair
 
     state_size: ClassVar[int] = 2
+
+    def __post_init__(self) -> None:
+        check_no_text("Springs", stiffness=self.stiffness)
 
     @classmethod
     def contact(cls, stiffness: Floats, size: float) -> "Springs":

@@ -51,7 +51,7 @@ class Mesh:
         `region` gives each cell's place in the model's materials; by default that is the first.
         """
         positions = np.asarray(points, float)
-        nodes = np.asarray(cells, np.int64)
+        nodes = _whole(cells, "cells")
         if element not in SHAPES:
             raise InputError(f"element: {element!r} is unknown; choose from {', '.join(SHAPES)}")
         if positions.ndim != 2 or positions.shape[1] != 2 or not np.isfinite(positions).all():
@@ -59,7 +59,7 @@ class Mesh:
         count = len(SHAPES[element].nodes)
         if nodes.shape[1:] != (count,) or not len(nodes) or nodes.min() < 0 or nodes.max() >= len(positions):
             raise InputError(f"cells: give {count} nodes for each {element}, numbered from 0 to {len(positions) - 1}")
-        regions = np.zeros(len(nodes), np.int64) if region is None else np.asarray(region, np.int64)
+        regions = np.zeros(len(nodes), np.int64) if region is None else _whole(region, "region")
         if regions.shape != (len(nodes),) or regions.min() < 0:
             raise InputError("region: give each cell a number from 0, its place in materials")
         return cls(positions, (Cells(element, nodes, regions),))
@@ -136,6 +136,14 @@ class Mesh:
         points = self.points[among]
         found = np.flatnonzero(np.abs(points[:, axis] - position) <= _ON_LINE * np.ptp(self.points))
         return among[found[np.argsort(points[found, 1 - axis])]]
+
+
+def _whole(given: ArrayLike, key: str) -> Ints:
+    """Floats are taken if they are whole, since that is how numpy reads a table from a file."""
+    values = np.asarray(given)
+    if values.dtype.kind == "f" and (values != np.rint(values)).any():
+        raise InputError(f"{key}: has fractions; give whole numbers, from 0")
+    return values.astype(np.int64, copy=False)
 
 
 def line_cells(nodes: Ints, edge_order: int) -> Ints:
