@@ -12,13 +12,18 @@ from bondfem.report.joint_picture import scales
 from bondfem.report.style import ADHEREND, ADHESIVE, GREY, ORANGE, new_figure
 
 _PLIES = (ADHEREND, "#c3d1e0")
+_ZOOM = 10  # from the wider close-up to the closer, where the joint is thick enough
+_LEAST_ZOOM = 2.5  # with less, the two would look alike
+_WIDEST_VIEW = 2  # of the joint's thickness: a close-up of any greater half-height shows a sliver
 
 
 def tip_figure(model: Model, solution: Solution, at: Pair, reach: float) -> Figure:
-    """`reach` is the half-width of the closest view."""
+    """`reach` is the half-height of the closest view, unless the joint is too thin to fill that."""
     figure = new_figure(5.8)
-    axes = figure.subplot_mosaic("ww;nc", height_ratios=[2, 3])
     points = solution.mesh.points
+    length, height = np.ptp(points, axis=0)
+    upright = height > length
+    axes = figure.subplot_mosaic("wn;wc") if upright else figure.subplot_mosaic("ww;nc", height_ratios=[2, 3])
     moved = solution.displacement
     magnify, stretch, scale_text = scales(points, float(np.abs(moved).max()))
     _draw(axes["w"], model, solution, points + magnify * moved, 0)
@@ -27,7 +32,9 @@ def tip_figure(model: Model, solution: Solution, at: Pair, reach: float) -> Figu
     axes["w"].set_aspect(stretch, adjustable="datalim")
     axes["w"].set(xlabel=f"x (mm); {scale_text}", yticks=[])
     axes["w"].spines[["top", "right", "left"]].set_visible(False)
-    for ax, half in ((axes["n"], min(10 * reach, float(np.ptp(points)))), (axes["c"], reach)):
+    near = min(_ZOOM * reach, _WIDEST_VIEW * min(length, height), max(length, height))
+    close = min(reach, near / _LEAST_ZOOM)
+    for ax, half in ((axes["n"], near), (axes["c"], close)):
         _draw(ax, model, solution, points - at, 0.4)
         ax.set(xlim=(-1.4 * half, 1.4 * half), ylim=(-half, half), aspect=1, xlabel="Distance from the mark (mm)")
         ax.locator_params(nbins=5)
