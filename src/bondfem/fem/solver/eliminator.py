@@ -64,17 +64,18 @@ class Eliminator:
         np.negative(residual, out=forces)
         np.add.at(forces, self._leaders, forces[self._followers])
         least = _NEGLIGIBLE * tolerance
-        multifrontal.forward(self._tree, self._cold, self._unknowns, self._factors, forces, least, self._local)
+        multifrontal.forward(self._tree, self._cold, self._unknowns, self._factors, forces, least, self._local[0])
         residual[window.unknowns] = -forces[window.unknowns]
         np.add.at(residual, self._tree.leader[self._paired], forces[self._paired])
         return window
 
     def solve(self, residual: Floats) -> Floats:
         assert self._window
-        self._factorise(self._hot)
         within = self._window.unknowns, self._paired
+        multifrontal.load_window(self._tree, within, residual, self._x)
+        self._factorise(self._hot_parts)
         fronts = self._unknowns, self._factors, self._updates
-        return multifrontal.solve_window(self._tree, self._hot, *fronts, within, residual, self._x, self._local)
+        return multifrontal.solve_window(self._tree, self._hot, *fronts, within, self._x, self._local)
 
     def recover(self, change: Floats, x: Floats) -> None:
         if self._everything_changes:
@@ -84,7 +85,7 @@ class Eliminator:
         moved = self._outside
         moved[within] = change[within]
         moved[self._paired] -= change[self._tree.leader[self._paired]]
-        multifrontal.backward(self._tree, self._cold, self._unknowns, self._factors, moved, self._local)
+        multifrontal.backward(self._tree, self._cold, self._unknowns, self._factors, moved, self._local[0])
         moved[self._followers] += moved[self._leaders]
         moved[within] -= change[within]
         x[:-1] += moved[:-1]
@@ -129,12 +130,16 @@ class Eliminator:
         tree.keeps_update[:] = self._keeps_update & ~bordered
         tree.keeps_update[-2:] = True
         self._stale |= restructured
-        self._factorise(np.flatnonzero(self._stale & ~hot))
+        tree.hot[:] = hot
+        self._factorise(self._parts(np.flatnonzero(self._stale & ~hot)))
         self._stale = hot.copy()
 
         self._hot = np.flatnonzero(hot)
         self._cold = np.flatnonzero(~hot)
-        self._local = padded(int(multifrontal.front_sizes(self._unknowns).max()) + 2 * WIDTH)
+        self._hot_parts = self._parts(self._hot)
+        second = self._hot_parts[1][0] if len(self._hot_parts) > 1 else len(hot)
+        multifrontal.stack_updates(tree, self._hot, int(second), self._unknowns, self._updates)
+        self._local = padded(2, int(multifrontal.front_sizes(self._unknowns).max()) + 2 * WIDTH)
         within = np.r_[hot, True][tree.home]
         within[-1] = False
         self._paired = self._followers[within[self._followers] & within[self._leaders]]
@@ -172,22 +177,27 @@ class Eliminator:
         each_iteration = _work(np.array([count]), np.array([count + self._sizes[-1]]))
         return each_iteration + hoisting / _ITERATIONS < _work(pivots, sizes)
 
-    def _factorise(self, fronts: Ints) -> None:
-        """The two halves of a large tree go to two threads, which changes no result."""
+    def _parts(self, fronts: Ints) -> list[Ints]:
+        """These fronts as one part; or if two threads pay, as those of each half of the tree and those above."""
+        if len(fronts) < 8 or _work(self._pivots[fronts], self._sizes[fronts]) < _THREAD_WORK or thread_count() < 2:
+            return [fronts]
+        halves = np.sort(self._tree.children[self._top - 1])
+        parts = np.split(fronts, np.searchsorted(fronts, halves, "right"))
+        return parts if len(parts[0]) and len(parts[1]) else [fronts]
+
+    def _factorise(self, parts: list[Ints]) -> None:
+        """The threads change no result."""
 
         def factorise(own: Ints) -> None:
-            multifrontal.factorise(self._tree, self._elements, own, self._unknowns, self._factors, self._updates)
+            fronts = self._unknowns, self._factors, self._updates
+            multifrontal.factorise(self._tree, self._elements, own, *fronts, self._x[0])
 
-        halves = self._tree.children[self._top - 1]
-        if len(fronts) < 8 or _work(self._pivots[fronts], self._sizes[fronts]) < _THREAD_WORK or thread_count() < 2:
-            factorise(fronts)
-            return
-        first, second, rest = np.split(fronts, np.searchsorted(fronts, np.sort(halves), "right"))
-        with ThreadPoolExecutor(1) as pool:
-            other = pool.submit(factorise, first)
-            factorise(second)
-            other.result()
-        factorise(rest)
+        if len(parts) > 1:
+            with ThreadPoolExecutor(1) as pool:
+                other = pool.submit(factorise, parts[0])
+                factorise(parts[1])
+                other.result()
+        factorise(parts[-1])
 
 
 def _work(pivots: Ints, sizes: Ints) -> float:

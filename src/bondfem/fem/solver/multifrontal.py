@@ -38,6 +38,7 @@ class Tree(NamedTuple):
     tether: Floats  # is added to the last of the element matrices' values
     pivots: Ints  # the number in each front
     negative: Ints  # of those, how many were negative
+    hot: Flags  # the fronts that are eliminated again at every iteration
     keeps_update: Flags  # the fronts whose update matrix is needed again
 
 
@@ -113,14 +114,45 @@ def front_sizes(unknowns: PerFront) -> Ints:
 
 
 @kernel
+def stack_updates(tree: Tree, fronts: Ints, second: int, unknowns: PerFront, updates: PerFront) -> None:
+    """Let these fronts share one stack for their updates, which then stay in the cache.
+
+    The fronts from the number `second` on begin above all earlier ones, so that another thread may take them.
+    """
+    starts = np.zeros(len(tree.pivots), np.int64)
+    lengths = np.zeros(len(tree.pivots), np.int64)
+    top = highest = 0
+    for front in fronts:
+        if front >= second:
+            top = highest
+            second = len(starts)
+        for child in tree.children[front]:
+            if child >= 0 and tree.hot[child]:
+                top = min(top, starts[child])
+        passed = len(unknowns[front]) - tree.pivots[front]
+        starts[front] = top
+        lengths[front] = (passed + 1) * _padded(passed)
+        top += lengths[front]
+        highest = max(highest, top)
+    stack = scratch((highest,))
+    for front in fronts:
+        updates[front] = stack[starts[front] : starts[front] + lengths[front]]
+
+
+@kernel
 def factorise(
-    tree: Tree, elements: Elements, fronts: Ints, unknowns: PerFront, factors: PerFront, updates: PerFront
+    tree: Tree, elements: Elements, fronts: Ints, unknowns: PerFront, factors: PerFront, updates: PerFront, x: Floats
 ) -> None:
-    """Assemble and eliminate these fronts in turn. Their children must be among them, or up to date."""
+    """Assemble and eliminate these fronts in turn. Their children must be among them, or up to date.
+
+    A hot front is used only once, so it substitutes the forces in x at once, and keeps no multipliers. The forces
+    that it passes on are a last row of its update.
+    """
     widest = 0
     for front in fronts:
         widest = max(widest, _padded(len(unknowns[front])) + 3 * WIDTH)
     matrix = scratch((widest * widest,))
+    forces = scratch((widest,))
     position = np.empty(len(tree.home), np.int64)
     places = np.empty((3, max(widest, MOST_DOFS)), np.int64)
     for front in fronts:
@@ -131,28 +163,47 @@ def factorise(
         size = first_passed + _padded(passed)
         side = size + WIDTH | WIDTH  # an odd number of cache lines, so that the rows do not clash in the cache
         for i in range(len(listed)):
-            position[listed[i]] = i if i < pivots else i - pivots + first_passed
+            position[np.uint64(listed[i])] = i if i < pivots else i - pivots + first_passed
         position[-1] = size  # a spare row and column take the fixed dofs
         for at in range(0, (size + 1) * side, WIDTH):
             store(matrix, at, splat(0.0))
+        for at in range(0, size, WIDTH):
+            store(forces, at, splat(0.0))
 
         if tree.element_start[front + 1] > tree.element_start[front]:
             _add_elements(tree, elements, front, listed, position, matrix, side, places[0])
-        for child in tree.children[front]:
-            if child >= 0:
-                _add_update(updates[child], unknowns[child][tree.pivots[child] :], position, matrix, side, places)
-                if not tree.keeps_update[child]:
-                    updates[child] = np.zeros(0)
+        for which in range(2):
+            child = tree.children[front, which]
+            if child < 0:
+                continue
+            update = updates[child]
+            count = len(unknowns[child]) - tree.pivots[child]
+            _add_update(update, unknowns[child][tree.pivots[child] :], position, matrix, side, places)
+            if tree.hot[child]:
+                for i in range(count):
+                    forces[np.uint64(places[0, i])] += update[np.uint64(count * _padded(count) + i)]
+            elif not tree.keeps_update[child]:
+                updates[child] = np.zeros(0)
         tree.negative[front] = _eliminate(matrix, side, size, pivots)
 
         # The pivots' rows, and then the other rows' multipliers.
-        if len(factors[front]) != pivots * size + passed * first_passed:
-            factors[front] = scratch((pivots * size + passed * first_passed,))
-        if len(updates[front]) != passed * (size - first_passed):
+        hot = tree.hot[front]
+        stored = pivots * size + (0 if hot else passed * first_passed)
+        if len(factors[front]) != stored:
+            factors[front] = scratch((stored,))
+        if not hot:
             updates[front] = scratch((passed * (size - first_passed),))
-        _copy(matrix, 0, side, pivots, size, factors[front], 0)
-        _copy(matrix, first_passed * side, side, passed, first_passed, factors[front], pivots * size)
-        _copy(matrix, first_passed * (side + 1), side, passed, size - first_passed, updates[front], 0)
+        factor = factors[front]
+        update = updates[front]
+        _copy(matrix, 0, side, pivots, size, factor, 0)
+        _copy(matrix, first_passed * (side + 1), side, passed, size - first_passed, update, 0)
+        if hot:
+            for i in range(pivots):
+                forces[i] += x[np.uint64(listed[i])]
+            _substitute(matrix, side, first_passed * side, side, listed, pivots, forces, x)
+            _copy(forces, first_passed, 0, 1, size - first_passed, update, passed * (size - first_passed))
+        else:
+            _copy(matrix, first_passed * side, side, passed, first_passed, factor, pivots * size)
 
 
 @inlined
@@ -351,12 +402,31 @@ def _gather(listed: Ints, pivots: int, x: Floats, local: Floats) -> None:
         local[np.uint64(i + shift * (i >= pivots))] = x[np.uint64(listed[i])]
 
 
+@inlined
+def _substitute(
+    factor: Floats, side: int, lower: int, lower_side: int, listed: Ints, pivots: int, local: Floats, x: Floats
+) -> None:
+    """Forward substitution of one front's `local` forces. The pivots' results go to x too.
+
+    The pivots' rows are `side` apart in `factor`, and the other rows, which begin at `lower`, are `lower_side` apart.
+    """
+    first_passed = _padded(pivots)
+    for k in range(0, pivots, WIDTH):
+        count = min(WIDTH, pivots - k)
+        for i in range(k, k + count if k else 0):
+            local[np.uint64(i)] -= _dot(factor, i * side, local, 0, k)
+        block = load(local, k)
+        for i in range(k, k + count):
+            local[np.uint64(i)] = x[np.uint64(listed[i])] = total(load(factor, i * side + k) * block)
+    for i in range(len(listed) - pivots):
+        local[np.uint64(first_passed + i)] -= _dot(factor, lower + i * lower_side, local, 0, first_passed)
+
+
 @kernel
 def forward(
     tree: Tree, fronts: Ints, unknowns: PerFront, factors: PerFront, x: Floats, least: float, local: Floats
 ) -> None:
     """Forward substitution of the forces in x. A front whose pivots' forces are all within `least` drops them."""
-    block = scratch((WIDTH,))
     for front in fronts:
         listed = unknowns[front]
         pivots = tree.pivots[front]
@@ -367,19 +437,12 @@ def forward(
             for i in range(pivots):
                 x[np.uint64(listed[i])] = 0
             continue
-        factor = factors[front]
         first_passed = _padded(pivots)
         size = first_passed + _padded(len(listed) - pivots)
         _gather(listed, pivots, x, local)
-        for k in range(0, pivots, WIDTH):
-            count = min(WIDTH, pivots - k)
-            store(block, 0, splat(0.0))
-            for i in range(count):
-                block[i] = local[k + i] - _dot(factor, (k + i) * size, local, 0, k)
-            for i in range(count):
-                local[k + i] = x[listed[k + i]] = total(load(factor, (k + i) * size + k) * load(block, 0))
+        _substitute(factors[front], size, pivots * size, first_passed, listed, pivots, local, x)
         for i in range(len(listed) - pivots):
-            x[np.uint64(listed[pivots + i])] -= _dot(factor, pivots * size + i * first_passed, local, 0, first_passed)
+            x[np.uint64(listed[pivots + i])] = local[np.uint64(first_passed + i)]
 
 
 @kernel
@@ -394,6 +457,28 @@ def backward(tree: Tree, fronts: Ints, unknowns: PerFront, factors: PerFront, x:
         for i in range(pivots - 1, -1, -1):
             value = local[np.uint64(i)] - _dot(factor, i * size, local, (i // WIDTH + 1) * WIDTH, size)
             local[np.uint64(i)] = x[np.uint64(listed[i])] = value
+
+
+@kernel
+def _backward_twice(tree: Tree, fronts: Ints, unknowns: PerFront, factors: PerFront, x: Floats, local: Floats) -> None:
+    """As `backward`, for both rows of x and of `local` in one pass over the factors."""
+    one, two, first, second = x[0], x[1], local[0], local[1]
+    for n in range(len(fronts) - 1, -1, -1):
+        listed = unknowns[fronts[n]]
+        factor = factors[fronts[n]]
+        pivots = tree.pivots[fronts[n]]
+        size = _padded(pivots) + _padded(len(listed) - pivots)
+        _gather(listed, pivots, one, first)
+        _gather(listed, pivots, two, second)
+        for i in range(pivots - 1, -1, -1):
+            a = b = splat(0.0)
+            for j in range((i // WIDTH + 1) * WIDTH, size, WIDTH):
+                row = load(factor, i * size + j)
+                a = a + row * load(first, j)
+                b = b + row * load(second, j)
+            at = np.uint64(i)
+            first[at] = one[np.uint64(listed[at])] = first[at] - total(a)
+            second[at] = two[np.uint64(listed[at])] = second[at] - total(b)
 
 
 @kernel
@@ -413,6 +498,8 @@ def _solve_border(tree: Tree, unknowns: PerFront, updates: PerFront, x: Floats) 
     """For both rows of x, by elimination with row exchanges, since the multipliers have no diagonal."""
     border, matrix = border_matrix(tree, unknowns, updates)
     count = len(border)
+    for i in range(count):
+        x[0, border[i]] += updates[-1][count * _padded(count) + i]
     for k in range(count):
         best = k
         for i in range(k + 1, count):
@@ -437,20 +524,11 @@ def _solve_border(tree: Tree, unknowns: PerFront, updates: PerFront, x: Floats) 
 
 
 @kernel
-def solve_window(
-    tree: Tree,
-    fronts: Ints,
-    unknowns: PerFront,
-    factors: PerFront,
-    updates: PerFront,
-    window: tuple[Ints, Ints],
-    residual: Floats,
-    x: Floats,
-    local: Floats,
-) -> Floats:
-    """Return the correction and the response to a unit displacement, on the unknowns of these fronts and the border.
+def load_window(tree: Tree, window: tuple[Ints, Ints], residual: Floats, x: Floats) -> None:
+    """Fill the rows of x with the forces that remove the residual, and with a unit displacement.
 
-    `window` holds those unknowns, with the load last, and the followers among them whose leaders are too.
+    `window` holds the unknowns of the hot fronts and the border, with the load last, and then the followers among
+    them whose leaders are too.
     """
     within, followers = window
     for unknown in within:
@@ -459,13 +537,27 @@ def solve_window(
     x[1, within[-1]] = -1
     for unknown in followers:
         x[0, tree.leader[unknown]] += x[0, unknown]
-    forward(tree, fronts, unknowns, factors, x[0], 0.0, local)
+
+
+@kernel
+def solve_window(
+    tree: Tree,
+    fronts: Ints,
+    unknowns: PerFront,
+    factors: PerFront,
+    updates: PerFront,
+    window: tuple[Ints, Ints],
+    x: Floats,
+    local: Floats,
+) -> Floats:
+    """Return both solutions on the window, once its fronts have been eliminated with the first row of x."""
+    within, followers = window
     _solve_border(tree, unknowns, updates, x)
+    _backward_twice(tree, fronts, unknowns, factors, x, local)
     found = np.empty((2, len(within)))
     for side in range(2):
-        backward(tree, fronts, unknowns, factors, x[side], local)
         for unknown in followers:
             x[side, unknown] += x[side, tree.leader[unknown]]
         for i in range(len(within)):
-            found[side, i] = x[side, within[i]]
+            found[side, i] = x[side, np.uint64(within[i])]
     return found

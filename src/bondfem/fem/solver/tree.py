@@ -63,6 +63,7 @@ def elimination_tree(assembly: Assembly) -> tuple[Tree, Ints]:
         tether=tether,
         pivots=np.zeros(top + 1, np.int64),
         negative=np.zeros(top + 1, np.int64),
+        hot=np.zeros(top + 1, bool),
         keeps_update=np.ones(top + 1, bool),
     )
     return tree, parent
