@@ -8,9 +8,11 @@ import numpy as np
 
 from bondfem.arrays import Floats, Ints
 from bondfem.fem.elements.interface import cohesive_points
-from bondfem.fem.kernels import kernel
+from bondfem.fem.kernels import inlined, kernel
 from bondfem.fem.shapes import SHAPES
+from bondfem.fem.simd import WIDTH, load, pick, scratch, splat, store
 
+_ROW = 2 * WIDTH  # room for a cell's dofs in whole SIMD vectors
 _NONE = np.empty((0, 0, 0))
 _GAUSS = np.array([-1, 1]) / np.sqrt(3)
 # The middle nodes of a quad8's two sides across a band, each with the ends of its side.
@@ -100,7 +102,7 @@ def _make_linear_across(table: Floats) -> None:
         table[:, middle] = 0
 
 
-@kernel
+@inlined
 def _point(
     x: Floats, dofs: Ints, gradients: Floats, axes: Floats, large: bool, e: int, p: int
 ) -> tuple[float, float, float, float, float]:
@@ -146,6 +148,25 @@ def _strains(
             strain[q, 0], strain[q, 1] = strain[q, 0] + shift, strain[q, 1] + shift
 
 
+@inlined
+def _add_stiffness(
+    b: Floats, p: int, size: int, volume: float, tangent: Floats, q: int, geometric: Floats, matrix: Floats
+) -> None:
+    """Add the material and the geometric stiffness of a cell's point p, which is the block's point q."""
+    for j in range(0, size, WIDTH):
+        at = 4 * p * _ROW + j
+        b0, b1, b2, turn = load(b, at), load(b, at + _ROW), load(b, at + 2 * _ROW), load(b, at + 3 * _ROW)
+        t0 = volume * (tangent[q, 0, 0] * b0 + tangent[q, 0, 1] * b1 + tangent[q, 0, 2] * b2)
+        t1 = volume * (tangent[q, 1, 0] * b0 + tangent[q, 1, 1] * b1 + tangent[q, 1, 2] * b2)
+        t2 = volume * (tangent[q, 2, 0] * b0 + tangent[q, 2, 1] * b1 + tangent[q, 2, 2] * b2)
+        own = load(geometric, j)
+        for i in range(size):
+            at = 4 * p * _ROW + i
+            material = pick(b, at) * t0 + pick(b, at + _ROW) * t1 + pick(b, at + 2 * _ROW) * t2
+            turning = pick(geometric, i) * turn + pick(b, at + 3 * _ROW) * own
+            store(matrix, i * _ROW + j, load(matrix, i * _ROW + j) + material + turning)
+
+
 @kernel
 def _integrate(
     x: Floats,
@@ -164,7 +185,9 @@ def _integrate(
 ) -> None:
     points = volumes.shape[1]
     size = 2 * gradients.shape[3]
-    b = np.zeros((points, 4, size))  # the B matrix of the three strains, and a fourth row for the angle of the axes
+    b = scratch((points, 4, _ROW))  # the B matrix of the three strains, and a fourth row for the angle of the axes
+    geometric = scratch((_ROW,))  # its product with that fourth row, made symmetric, is the geometric stiffness
+    matrix = scratch((_ROW, _ROW))
     area_change = np.zeros(size)  # the same for the cell's mean change of area
     local = np.zeros(size)  # the cell's forces
     strain = np.zeros((points, 3))
@@ -190,8 +213,8 @@ def _integrate(
                 area_change[i] = 0.0
                 for p in range(points if uniform else 0):
                     area_change[i] += volumes[e, p] * (b[p, 0, i] + b[p, 1, i]) / volume
-                for j in range(size):
-                    matrices[e, i, j] = 0.0
+            for at in range(0, size * _ROW, WIDTH):
+                store(matrix, at, splat(0.0))
         for p in range(points):
             q = e * points + p
             w = volumes[e, p]
@@ -201,25 +224,20 @@ def _integrate(
                 local[i] += s0 * b[p, 0, i] + s1 * b[p, 1, i] + s2 * b[p, 2, i]
             if len(matrices) == 0:
                 continue
-            if large:  # the geometric stiffness
+            if large:
                 length, height, slide = 1 + strain[p, 0], 1 + strain[p, 1], strain[p, 2]
                 by_turn = s0 * length + s1 * height + s2 * slide
                 by_length = (s1 * slide - s2 * height) / length
                 for i in range(size):
-                    own = s2 * b[p, 1, i] - s1 * b[p, 2, i] + by_length * b[p, 0, i] + by_turn / 2 * b[p, 3, i]
-                    for j in range(size):
-                        matrices[e, i, j] += own * b[p, 3, j]
-                        matrices[e, j, i] += own * b[p, 3, j]
+                    by_strain = s2 * b[p, 1, i] - s1 * b[p, 2, i] + by_length * b[p, 0, i]
+                    geometric[i] = by_strain + by_turn / 2 * b[p, 3, i]
             for i in range(size if uniform else 0):  # B-bar
                 shift = (area_change[i] - b[p, 0, i] - b[p, 1, i]) / 2
                 b[p, 0, i], b[p, 1, i] = b[p, 0, i] + shift, b[p, 1, i] + shift
-            for i in range(size):  # the material stiffness
-                b0, b1, b2 = w * b[p, 0, i], w * b[p, 1, i], w * b[p, 2, i]
-                t0 = b0 * tangent[q, 0, 0] + b1 * tangent[q, 1, 0] + b2 * tangent[q, 2, 0]
-                t1 = b0 * tangent[q, 0, 1] + b1 * tangent[q, 1, 1] + b2 * tangent[q, 2, 1]
-                t2 = b0 * tangent[q, 0, 2] + b1 * tangent[q, 1, 2] + b2 * tangent[q, 2, 2]
-                for j in range(size):
-                    matrices[e, i, j] += t0 * b[p, 0, j] + t1 * b[p, 1, j] + t2 * b[p, 2, j]
+            _add_stiffness(b, p, size, w, tangent, q, geometric, matrix)
+        for i in range(size if len(matrices) else 0):
+            for j in range(size):
+                matrices[np.uint64(e), i, j] = matrix[i, j]
         for i in range(size):
             force[dofs[e, i]] += local[i]
             local[i] = 0.0

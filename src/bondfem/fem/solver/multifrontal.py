@@ -454,9 +454,10 @@ def backward(tree: Tree, fronts: Ints, unknowns: PerFront, factors: PerFront, x:
         pivots = tree.pivots[fronts[n]]
         size = _padded(pivots) + _padded(len(listed) - pivots)
         _gather(listed, pivots, x, local)
-        for i in range(pivots - 1, -1, -1):
-            value = local[np.uint64(i)] - _dot(factor, i * size, local, (i // WIDTH + 1) * WIDTH, size)
-            local[np.uint64(i)] = x[np.uint64(listed[i])] = value
+        for k in range(_padded(pivots) - WIDTH, -1, -WIDTH):
+            for i in range(k, min(k + WIDTH, pivots)):  # a block's rows are independent, so they go in memory's order
+                value = local[np.uint64(i)] - _dot(factor, i * size, local, k + WIDTH, size)
+                local[np.uint64(i)] = x[np.uint64(listed[i])] = value
 
 
 @kernel
@@ -470,15 +471,16 @@ def _backward_twice(tree: Tree, fronts: Ints, unknowns: PerFront, factors: PerFr
         size = _padded(pivots) + _padded(len(listed) - pivots)
         _gather(listed, pivots, one, first)
         _gather(listed, pivots, two, second)
-        for i in range(pivots - 1, -1, -1):
-            a = b = splat(0.0)
-            for j in range((i // WIDTH + 1) * WIDTH, size, WIDTH):
-                row = load(factor, i * size + j)
-                a = a + row * load(first, j)
-                b = b + row * load(second, j)
-            at = np.uint64(i)
-            first[at] = one[np.uint64(listed[at])] = first[at] - total(a)
-            second[at] = two[np.uint64(listed[at])] = second[at] - total(b)
+        for k in range(_padded(pivots) - WIDTH, -1, -WIDTH):
+            for i in range(k, min(k + WIDTH, pivots)):
+                a = b = splat(0.0)
+                for j in range(k + WIDTH, size, WIDTH):
+                    row = load(factor, i * size + j)
+                    a = a + row * load(first, j)
+                    b = b + row * load(second, j)
+                at = np.uint64(i)
+                first[at] = one[np.uint64(listed[at])] = first[at] - total(a)
+                second[at] = two[np.uint64(listed[at])] = second[at] - total(b)
 
 
 @kernel

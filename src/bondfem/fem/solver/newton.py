@@ -11,6 +11,7 @@ from bondfem.arrays import Floats
 from bondfem.fem.solver import sums
 from bondfem.fem.solver.assembly import Assembly
 from bondfem.fem.solver.eliminator import Eliminator
+from bondfem.fem.solver.line_search import shorten
 from bondfem.fem.solver.linear import LinearSolver, SparseSolver, Window
 from bondfem.fem.solver.state import State, Trial
 from bondfem.fem.solver.strip import StripSolver
@@ -68,6 +69,7 @@ class _Search:
     x: Floats
     least_load: float
     patience: int
+    line_search: bool
     displacement: float = 0.0
     noise: float = 0.0  # the force that rounding leaves
     snapping: bool = False
@@ -136,7 +138,13 @@ class Newton:
         self._linear = linear or linear_solver(assembly)
 
     def solve(
-        self, start: State, guess: Floats, control: Control, least_load: float = 0.0, patience: int = _DEFAULT_PATIENCE
+        self,
+        start: State,
+        guess: Floats,
+        control: Control,
+        least_load: float = 0.0,
+        patience: int = _DEFAULT_PATIENCE,
+        line_search: bool = False,
     ) -> State | None:
         """Return the equilibrium state that follows `start`, or None if the iterations fail.
 
@@ -147,7 +155,7 @@ class Newton:
         trial.begin(start, with_plastic=control.kind != "damage")
         if control.since:
             trial.measure_opening(control.since)
-        search = _Search(control, guess.copy(), least_load, patience)
+        search = _Search(control, guess.copy(), least_load, patience, line_search)
         x = search.x
         change = self._change
         with np.errstate(all="ignore"):
@@ -191,11 +199,17 @@ class Newton:
             step = damping * correction + damping * advance * response
             if search.hopeless or not math.isfinite(sums.largest(step)):
                 return False
+            # The first correction also meets the control, so the energy along it says nothing.
+            before = residual[unknowns] if search.line_search and len(search.errors) > 1 else None
             sums.take_step(step, unknowns, 1 - damping, x, change, residual)
             search.displacement += damping * advance
             if self.assembly.model.large_rotations:
                 return True
             trial.move(x, window, residual)
+            if before is not None:
+                undone = 1 - shorten(trial, window, x, step, before, residual)
+                change[unknowns] -= undone * step
+                search.displacement -= undone * damping * advance
             error = sums.largest(residual[free])
             if error <= _WINDOW_MARGIN * search.tolerance and self._obeys(search, window):
                 return True

@@ -54,6 +54,8 @@ _SNAP_IMBALANCE = 8  # an error of this many tolerances suggests a leap over a s
 _TOLERANCE_GROWTH = 1.5  # for each cut, because the snap of a single point loses energy however short the step
 _FIRST_PATIENCE = 4  # Newton gives up early on a full step, and waits one more iteration for each cut
 _CUTS_BEFORE_SECANTS = 3  # secant iterations are slow, so shorter steps are tried first
+_LEAST_FAILED_ITERATIONS = 150  # before a run turns wary; the last snap of a simple joint costs fewer...
+_FAILED_SHARE = 0.2  # ...and they must be this share of all iterations, which a few hard steps in a long run are not
 
 # The choice of control.
 _STEEP_SLOPE = 2  # a fall this many times as steep as the secant is near snap-back, where displacement control fails
@@ -123,6 +125,8 @@ class Steps:
         self._held_steps = 0  # steps still to take before their size may grow
         self._refinements = 0
         self._leaps = 0
+        self._failed_iterations = 0
+        self._wary = False
         self._unused_travel = 0.0  # displacement that earlier steps were allowed and did not use
 
     def left(self, leg: Leg) -> float:
@@ -162,7 +166,12 @@ class Steps:
             shrink = _CUT
             for control, scale in controls:
                 iterations_before = self._newton.iterations
-                state = self._solve(leg, control, scale, patience=_FIRST_PATIENCE + cut)
+                wary = self._wary and cut < _CUTS_BEFORE_SECANTS
+                state = self._solve(leg, control, scale, _FIRST_PATIENCE + cut, line_search=wary)
+                if state is None:
+                    self._note_failure(self._newton.iterations - iterations_before)
+                    if wary and not cut:
+                        break
                 if state is None or self._goes_too_far(leg, state):
                     continue
                 if cut < _FINAL_CUTS and self._ends_on_coarse_rise(leg, state):
@@ -232,12 +241,21 @@ class Steps:
             factor = min(factor, _LONGEST_PREDICTOR * leg.longest_step / travel)
         return factor
 
-    def _solve(self, leg: Leg, control: Control, scale: float, patience: int) -> State | None:
+    def _note_failure(self, iterations: int) -> None:
+        """Turn wary once failures have cost much: use a line search, and cut a full step that fails at once.
+
+        Both slow down a run that seldom fails, most of all while faces that touched are parting.
+        """
+        self._failed_iterations += iterations
+        costly = max(_LEAST_FAILED_ITERATIONS, _FAILED_SHARE * self._newton.iterations)
+        self._wary |= self._failed_iterations > costly
+
+    def _solve(self, leg: Leg, control: Control, scale: float, patience: int, line_search: bool) -> State | None:
         """Solve one step. If it passes the load at which the leg ends, solve for that load instead."""
         now = self.path.now
         before, after = self.direction
         guess = sums.extrapolated(now.x, scale, before.x, after.x)
-        state = self._newton.solve(now, guess, control, self.path.least_load, patience=patience)
+        state = self._newton.solve(now, guess, control, self.path.least_load, patience, line_search)
         if leg.load is None:
             return state
         # If the step found no state, its predictor tells. Beyond zero load, for one, a crack's faces meet.
