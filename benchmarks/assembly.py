@@ -38,7 +38,7 @@ def bondfem(points, cells):
         Mesh(points, (Cells("quad4", cells, np.zeros(len(cells), int)),)),
         LinearForm(np.array([0]), np.ones(1)),
     )
-    assembly = Assembly(Model(mesh, [Solid.isotropic(E, NU)], load=load))
+    assembly = Assembly(Model(mesh, [Solid.isotropic(E, NU)], load=load), in_batches=True)
     rows = Rows(assembly.matrix, assembly.batches)  # at this size no element's matrix is kept
     return rows.summed(), rows.summed
 

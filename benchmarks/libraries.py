@@ -1,4 +1,4 @@
-"""Solves an unstructured mesh of a million dofs with each sparse library that is installed, on one thread.
+"""Solves an unstructured mesh of a million dofs by the eliminator and by each library installed, on one thread.
 
 pip install -r benchmarks/requirements.txt && python benchmarks/libraries.py
 Exits with 1 if a target is missed. Needs Linux or macOS, and a quiet machine.
@@ -31,8 +31,11 @@ mesh = {element = "tri6", size = SIZE}
 
 def solved(package, path):
     import bondfem as bf
-    from bondfem.fem.solver import factors, linear
+    from bondfem.fem.solver import assembly, factors, linear
 
+    if package == "own":
+        return bf.run(bf.load_case(path)).summary
+    assembly._MOST_CONSTRAINTS = -1  # the libraries are for models with more
     used, factorise = [], factors.OPTIONAL.get(package, factors.superlu)
 
     def timed(matrix):
@@ -52,7 +55,12 @@ def main(folder):
     Path(folder, "plate.geo").write_text(PLATE)
     for name, size in (("small", 10), ("plate", 0.298)):
         Path(folder, f"{name}.toml").write_text(CASE.replace("SIZE", str(size)))
-    measure([__file__, "scipy", "small.toml"], folder, 1)  # compiles the kernels
+    for package in ("scipy", "own"):
+        measure([__file__, package, "small.toml"], folder, 1)  # compiles the kernels
+    own = measure([__file__, "own", "plate.toml"], folder, 1)
+    print(
+        "The eliminator: {initial_stiffness:.3f} N/mm in {solve_seconds:.1f} s and {megabytes:,.0f} MB.\n".format(**own)
+    )
     installed = {name: package for name, package in LIBRARIES.items() if find_spec(package)}
     runs = {name: measure([__file__, package, "plate.toml"], folder, 1) for name, package in installed.items()}
     row = (
@@ -66,6 +74,7 @@ def main(folder):
     return missed(
         {
             "a million dofs in 8 GB": all(run["dofs"] >= 1e6 and run["megabytes"] < 8000 for run in runs.values()),
+            "the eliminator is the fastest": all(own["solve_seconds"] < run["solve_seconds"] for run in runs.values()),
             "the preferred library is the faster": seconds == sorted(seconds),
         }
     )

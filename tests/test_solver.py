@@ -14,6 +14,7 @@ from bondfem.fem.materials.trapezoidal import TrapezoidalLaw
 from bondfem.fem.mesh.mesh import Mesh
 from bondfem.fem.solver.assembly import Assembly
 from bondfem.fem.solver.continuation import Continuation
+from bondfem.fem.solver.eliminator import Eliminator
 from bondfem.fem.solver.linear import SparseSolver
 from bondfem.fem.solver.newton import Control, Newton, linear_solver
 from bondfem.fem.solver.strip import StripSolver
@@ -77,7 +78,8 @@ def test_a_mesh_that_is_no_strip_takes_the_general_route():
     points = model.mesh.points.copy()
     points[:, 0] += 0.02 * np.sin(np.pi * points[:, 0] / 120) * points[:, 1]
     skewed = Assembly(replace(model, mesh=Mesh(points, model.mesh.blocks)))
-    assert isinstance(linear_solver(skewed), SparseSolver)
+    Newton(skewed)
+    assert isinstance(linear_solver(skewed), Eliminator)
     steps = [1, 2, 2.1]
     assert loads_at(skewed, None, steps) == pytest.approx(loads_at(Assembly(model), None, steps), rel=1e-3)
 

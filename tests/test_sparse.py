@@ -24,7 +24,8 @@ def small(element="quad8", **changes):
 
 
 def tangent(model):
-    Newton(assembly := Assembly(model))
+    assembly = Assembly(model, in_batches=True)
+    Newton(assembly, SparseSolver(assembly))
     return Rows(assembly.matrix, assembly.batches).summed()
 
 
@@ -63,9 +64,10 @@ def test_solids_in_batches_give_what_stored_ones_do(changes, monkeypatch):
     stored, loads = tangent(model), loads_at(Assembly(model), None, steps)
     monkeypatch.setattr("bondfem.fem.solver.assembly._MOST_STORED", 10)
     monkeypatch.setattr("bondfem.fem.solver.assembly._BATCH", 50)
-    assert len(list(Assembly(model).batches())) == 5
+    assembly = Assembly(model, in_batches=True)
+    assert len(list(assembly.batches())) == 5
     assert abs(tangent(model) - stored).max() < 1e-12 * abs(stored).max()
-    assert loads_at(Assembly(model), None, steps) == pytest.approx(loads, rel=2e-6)
+    assert loads_at(assembly, SparseSolver(assembly), steps) == pytest.approx(loads, rel=2e-6)
 
 
 @pytest.mark.parametrize("large", [False, True])
