@@ -104,6 +104,19 @@ def pick(_: Any, array: Any, offset: Any) -> Any:
 
 
 @intrinsic
+def prefetch(_: Any, array: Any, offset: Any) -> Any:
+    """Ask for the cache line at a flat offset in an array, without waiting for it."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        address = builder.bitcast(_address(context, builder, array, *values), ir.IntType(8).as_pointer())
+        kind = ir.FunctionType(ir.VoidType(), [address.type, _INDEX, _INDEX, _INDEX])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        builder.call(function, [address, _INDEX(0), _INDEX(3), _INDEX(1)])  # to read, in every cache, of data
+
+    return (types.void(array, types.int64), build) if _is_contiguous_floats(array) else None
+
+
+@intrinsic
 def splat(_: Any, value: Any) -> Any:
     """Return a vector filled with one number."""
 

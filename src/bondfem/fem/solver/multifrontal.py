@@ -12,12 +12,13 @@ from numba.typed import List
 
 from bondfem.arrays import Flags, Floats, Ints
 from bondfem.fem.kernels import inlined, kernel
-from bondfem.fem.simd import WIDTH, Vector, load, pick, scratch, splat, store, total
+from bondfem.fem.simd import WIDTH, Vector, load, pick, prefetch, scratch, splat, store, total
 from bondfem.fem.solver.matrix import MOST_DOFS, Elements
 
 _UNIT = np.eye(WIDTH)
 _ALL_BUT = 1 - _UNIT
 _ROW_BLOCK = 12 * WIDTH  # rows of a product at a time, which keeps them in the cache
+_MOST_PREFETCHED = 2048  # numbers: more would push the front that is in use out of the first cache
 
 PerFront = Any  # a numba list with an array for each front
 
@@ -184,6 +185,7 @@ def factorise(
                     forces[np.uint64(places[0, i])] += update[np.uint64(count * _padded(count) + i)]
             elif not tree.keeps_update[child]:
                 updates[child] = np.zeros(0)
+        _ask_for_rows(tree, front, unknowns, factors)
         tree.negative[front] = _eliminate(matrix, side, size, pivots)
 
         # The pivots' rows, and then the other rows' multipliers.
@@ -446,11 +448,21 @@ def forward(
 
 
 @kernel
+def _ask_for_rows(tree: Tree, front: int, unknowns: PerFront, factors: PerFront) -> None:
+    """Prefetch the pivots' rows. Each front's lie apart in memory, where the processor cannot foresee them."""
+    pivots = tree.pivots[front]
+    factor = factors[front]
+    for at in range(0, min(pivots * len(unknowns[front]), len(factor), _MOST_PREFETCHED), WIDTH):
+        prefetch(factor, at)
+
+
+@kernel
 def backward(tree: Tree, fronts: Ints, unknowns: PerFront, factors: PerFront, x: Floats, local: Floats) -> None:
     """Back-substitution in x, through these fronts from the last to the first."""
     for n in range(len(fronts) - 1, -1, -1):
         listed = unknowns[fronts[n]]
         factor = factors[fronts[n]]
+        _ask_for_rows(tree, fronts[max(n - 1, 0)], unknowns, factors)
         pivots = tree.pivots[fronts[n]]
         size = _padded(pivots) + _padded(len(listed) - pivots)
         _gather(listed, pivots, x, local)
@@ -467,6 +479,7 @@ def _backward_twice(tree: Tree, fronts: Ints, unknowns: PerFront, factors: PerFr
     for n in range(len(fronts) - 1, -1, -1):
         listed = unknowns[fronts[n]]
         factor = factors[fronts[n]]
+        _ask_for_rows(tree, fronts[max(n - 1, 0)], unknowns, factors)
         pivots = tree.pivots[fronts[n]]
         size = _padded(pivots) + _padded(len(listed) - pivots)
         _gather(listed, pivots, one, first)
