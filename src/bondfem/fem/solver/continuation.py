@@ -22,6 +22,8 @@ from bondfem.notices import StopReason
 MAX_PATH_STEPS = 50_000
 _IDLE_STEPS = 40  # that may pass with next to no progress before the path counts as stalled
 _IDLE = 1e-5  # that progress, over the travel and the work so far
+_CIRCLING_STEPS = 100  # that may go to and fro, which counts as travel and so is not idle...
+_CIRCLING = 3e-4  # ...within this share of the displacement, while dissipating this share of the work
 _SEPARATED = 2e-3  # the load below which nothing holds, over the highest load
 _SLIVER = 0.05  # the same, for a damage layer that has cracked all along
 _LAST_BALANCE = 5e-3  # the energy error, over all the work, that breaking the last ligament may add
@@ -148,6 +150,11 @@ class Continuation:
         idle = len(steps) > 1 and now.travel - then.travel < _IDLE * now.travel
         if idle and now.dissipated - then.dissipated < _IDLE * self.path.most_work:
             raise Stalled("the steps have shrunk to nothing")
+        recent = steps[-_CIRCLING_STEPS:]
+        if len(recent) == _CIRCLING_STEPS and now.dissipated - recent[0].dissipated < _CIRCLING * self.path.most_work:
+            reach = np.ptp([step.displacement for step in recent])
+            if reach < _CIRCLING * abs(now.displacement):
+                raise Stalled("the steps go to and fro in one place")
 
     def _separated(self) -> bool:
         now, before = self.path.steps[-1], self.path.steps[-2:][0]

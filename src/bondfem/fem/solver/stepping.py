@@ -7,6 +7,7 @@ a snap or a peak. The predictor for each step is the last step, scaled.
 
 import math
 from dataclasses import dataclass
+from operator import itemgetter
 
 import numpy as np
 
@@ -74,6 +75,7 @@ _PEAK_SAFETY = 0.7  # the step down from a peak aims below the tolerance, so tha
 # Leaping past a stall.
 _MOST_LEAPS = 10  # each may lose energy, so their number is bounded
 _LEAP_ERROR = 5e-3  # the energy that one may lose, as a share of all the work
+_ERROR_AFTER_LEAP = 1.5e-2  # failing that, the best is taken if the whole path's error stays below this
 _SIZEABLE_STEP = 5e-3  # a leap copies the last step that dissipated this share of the work, not the tiny ones since
 _LEAP_FACTORS = (0.3, 0.1, 1.0)  # the multiples of that step to try, in order
 _LEAP_PATIENCE = 15  # a leap is the last chance, so Newton waits longer than in a step
@@ -122,6 +124,7 @@ class Steps:
         self._energy_unit = 1.0
         self._by_dissipation = False
         self._last_sizeable_step: tuple[State, State] | None = None
+        self._last_long_step: tuple[State, State] | None = None  # by its work, for a stall before much is dissipated
         self._held_steps = 0  # steps still to take before their size may grow
         self._refinements = 0
         self._leaps = 0
@@ -181,7 +184,8 @@ class Steps:
                     iterations = self._newton.iterations - iterations_before
                     struggled = iterations > _SLOW_ITERATIONS and state.load < self.path.now.load
                     self._by_dissipation = control.kind != "displacement" or struggled
-                    self._accept(leg, state, _growth(imbalance, iterations, was_cut=cut > 0))
+                    if not (leg.sign > 0 and self._closes_in_on_peak(state)):
+                        self._accept(leg, state, _growth(imbalance, iterations, was_cut=cut > 0))
                     return
                 if imbalance < _SNAP_IMBALANCE:  # the step is merely too long, so another control would not help
                     shrink = _CUT_SAFETY / np.sqrt(imbalance)
@@ -191,22 +195,30 @@ class Steps:
 
     def leap(self, leg: Leg) -> bool:
         """Try to pass a stall with a step like the last sizeable one, at some cost in energy. Return True if done."""
-        if self._last_sizeable_step is None or self._leaps == _MOST_LEAPS:
+        model_step = self._last_sizeable_step or self._last_long_step
+        if model_step is None or self._leaps == _MOST_LEAPS:
             return False
         self._leaps += 1
-        self.direction = self._last_sizeable_step
+        self.direction = model_step
         now = self.path.now
         before, after = self.direction
+        found = []
         for factor in _LEAP_FACTORS:
             for control, scale in self._opening_controls(leg, factor) + self._controls(leg, factor):
                 guess = sums.extrapolated(now.x, scale, before.x, after.x)
                 state = self._newton.solve(now, guess, control, self.path.least_load, patience=_LEAP_PATIENCE)
                 if state is None or self._goes_too_far(leg, state):
                     continue
-                if abs(unbalanced(self.path, state)) <= _LEAP_ERROR * self.path.most_work:
+                error = abs(unbalanced(self.path, state))
+                if error <= _LEAP_ERROR * self.path.most_work:
                     self._accept(leg, state, 1.0)
                     return True
-        return False
+                found.append((error, state))
+        error, state = min(found, key=itemgetter(0), default=(math.inf, now))
+        if error + self.path.steps[-1].unaccounted > _ERROR_AFTER_LEAP * self.path.most_work:
+            return False
+        self._accept(leg, state, 1.0)
+        return True
 
     def _first_probe_size(self) -> float:
         now = self.path.now
@@ -345,10 +357,10 @@ class Steps:
         return state.failed_area >= leg.final_area and rise > _FINAL_RISE * state.load
 
     def _accept(self, leg: Leg, state: State, growth: float) -> None:
-        """Commit the state and set the next predictor, unless a peak has to be crossed again first."""
+        """Commit the state and set the next predictor."""
         now = self.path.now
-        if leg.sign > 0 and self._closes_in_on_peak(state):
-            return
+        if leg.sign > 0 and self.path.work_to(state) > _SIZEABLE_STEP * self.path.most_work:
+            self._last_long_step = (now, state)
         self.path.commit(state, leg.sign > 0)
         if state.dissipated - now.dissipated > _SIZEABLE_STEP * self.path.most_work:
             self._last_sizeable_step = (now, state)
