@@ -1,10 +1,11 @@
 """The eliminator for any mesh, against a library's factors and against Euler's buckling loads."""
 
+import importlib
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import ELEMENTS, ROOT
+from helpers import ELEMENTS, ROOT, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from test_solver import loads_at
@@ -121,3 +122,11 @@ def test_the_line_search_keeps_the_path_and_its_energy(monkeypatch):
     assert min(shares) < 1
     assert wary.curve.load.max() == pytest.approx(plain.curve.load.max(), rel=1e-3)
     assert wary.curve.dissipated[-1] == pytest.approx(plain.curve.dissipated[-1], rel=5e-3)
+
+
+@pytest.mark.parametrize("seed", [1019, 1029, 1079])
+def test_an_inclusion_passes_its_sharp_snap_in_balance(seed, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "benchmarks")
+    result = run(importlib.import_module("shapes").shape_case(seed, tmp_path))
+    assert result.stop_reason == "displacement_reached"
+    assert result.energy_error < 0.02
