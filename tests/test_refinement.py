@@ -81,7 +81,11 @@ def test_a_thick_damage_layer_lets_the_crack_hug_its_adherend():
 
 def test_cracks_that_meet_in_unlike_rows_do_not_stall():
     assert finished(random_inelastic_case(207)).crack_growth == pytest.approx(25)  # cells are crushed flat
-    assert finished(random_inelastic_case(151)).crack_growth > 12  # points in series soften together
+    # Points in series soften together. The last step passes zero load, so its crack depends on its length.
+    series = finished(random_inelastic_case(151))
+    assert series.stop_reason == "separated"
+    assert series.curve.crack_length[-2] == pytest.approx(12.71, abs=0.2)
+    assert series.curve.load[-2] < 0.01 * series.peak_load
 
 
 def test_a_bond_that_peels_beyond_a_notch_into_long_elements_says_so(monkeypatch):
