@@ -10,7 +10,6 @@ import numpy as np
 from bondfem.arrays import Floats
 from bondfem.fem.solver import sums
 from bondfem.fem.solver.assembly import Assembly
-from bondfem.fem.solver.eliminator import Eliminator
 from bondfem.fem.solver.line_search import shorten
 from bondfem.fem.solver.linear import LinearSolver, SparseSolver, Window
 from bondfem.fem.solver.state import State, Trial
@@ -109,6 +108,8 @@ def linear_solver(assembly: Assembly) -> LinearSolver:
     """Return the strip solver if the mesh is a strip of element columns, and otherwise the general one."""
     if assembly.columns is not None:
         return StripSolver(assembly, assembly.columns)
+    from bondfem.fem.solver.eliminator import Eliminator  # so that a strip does not wait for its kernels' import
+
     return SparseSolver(assembly) if assembly.many_constraints else Eliminator(assembly)
 
 
